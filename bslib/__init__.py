@@ -1,0 +1,52 @@
+"""Compare two populations of fatigue lives with the Birnbaum–Saunders distribution.
+
+The companion package of the book. `bslib.plots`, `bslib.explorers` and
+`bslib.published` are imported separately.
+"""
+
+from bslib._version import __version__
+from bslib.cautions import PriorWarning, SimulationWarning
+from bslib.datasets import list_datasets, load_dataset
+from bslib.inference import (
+    cv_ratio,
+    draw_parameters,
+    life_quantile,
+    stress_strength,
+    variance_ratio,
+)
+from bslib.methods.bayes import BayesMethod
+from bslib.methods.fiducial import FiducialMethod
+from bslib.methods.form_bayes import FormBayesMethod
+from bslib.methods.likelihood import LikelihoodMethod
+from bslib.models.birnbaum_saunders import BirnbaumSaunders
+from bslib.models.fitting import fit
+from bslib.models.forms import ExponentialForm
+from bslib.models.overlap import reliability
+from bslib.results import Interval
+from bslib.samples import Censored
+from bslib.simulation import Coverage, coverage
+
+__all__ = [
+    "BayesMethod",
+    "BirnbaumSaunders",
+    "Censored",
+    "Coverage",
+    "ExponentialForm",
+    "FiducialMethod",
+    "FormBayesMethod",
+    "Interval",
+    "LikelihoodMethod",
+    "PriorWarning",
+    "SimulationWarning",
+    "__version__",
+    "coverage",
+    "cv_ratio",
+    "draw_parameters",
+    "fit",
+    "life_quantile",
+    "list_datasets",
+    "load_dataset",
+    "reliability",
+    "stress_strength",
+    "variance_ratio",
+]

@@ -1,0 +1,114 @@
+"""Checks on numbers and options. Each error names the argument and the cause."""
+
+import numbers
+from collections.abc import Collection
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bslib.arrays import Array, Flags, Seed
+
+
+def refuse(bad: Flags, values: ArrayLike, name: str, cause: str) -> None:
+    """Raise for the first of `values` that is flagged `bad`, if there is one."""
+    if not bad.any():
+        return
+    index = tuple(int(i) for i in np.argwhere(bad)[0])
+    value = np.asarray(values)[index]
+    shown = repr(value.item() if isinstance(value, np.generic) else value)
+    if not index:
+        raise ValueError(f"{name} is {shown}: {cause}")
+    position = index[0] if len(index) == 1 else index
+    more = f" (and {bad.sum() - 1} more like it)" if bad.sum() > 1 else ""
+    raise ValueError(f"{name} has {shown} at position {position}{more}: {cause}")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def as_floats(values: ArrayLike, name: str) -> Array:
+    """Convert to floats without reading text, truth values or masks as numbers."""
+    if isinstance(values, np.ma.MaskedArray):
+        cause = "it is masked; fill it in, or leave it out with .compressed()"
+        refuse(np.ma.getmaskarray(values), values.data, name, cause)
+    # NumPy would turn the list [1, "2"] into text, and [2, True] into integers.
+    array = np.asarray(
+        values, dtype=object if isinstance(values, list | tuple) else None
+    )
+    if array.dtype.kind in "mM":
+        raise ValueError(f"{name} holds dates or durations: convert them to numbers")
+    if array.dtype.kind not in "fiu":
+        items = array.astype(object)
+        bad = np.reshape([not _is_number(v) for v in items.flat], items.shape)
+        if bad.any():
+            first = items[bad][0]
+            cause = "it is missing or not a real number"
+            cause = "it is masked" if first is np.ma.masked else cause
+            cause = "it is text, not a number" if isinstance(first, str) else cause
+            refuse(bad, items, name, cause)
+    return array.astype(np.float64, copy=False)
+
+
+def not_nan(values: ArrayLike, name: str) -> Array:
+    """Convert to floats, none of them NaN."""
+    array = as_floats(values, name)
+    refuse(np.isnan(array), array, name, "it is missing (NaN)")
+    return array
+
+
+def positive(values: ArrayLike, name: str) -> Array:
+    """Convert to floats, all of them positive and finite."""
+    array = as_floats(values, name)
+    if array.size and not (array.min() > 0 and array.max() < np.inf):
+        not_nan(array, name)
+        refuse(np.isinf(array), array, name, "it is infinite; it must be finite")
+        refuse(array == 0, array, name, "it is zero; it must be positive")
+        refuse(array < 0, array, name, "it is negative; it must be positive")
+    return array
+
+
+def positive_number(value: float, name: str) -> float:
+    """Check a single positive, finite number."""
+    if positive(value, name).ndim:
+        raise ValueError(f"{name} is {value!r}, but must be a single number")
+    return float(value)
+
+
+def probability(value: float, name: str) -> float:
+    """Check a number that lies strictly between 0 and 1."""
+    if not _is_number(value):
+        raise ValueError(f"{name} must be a number between 0 and 1, not {value!r}")
+    if not 0 < value < 1:
+        hint = f"; for {value:g}% write {value / 100:g}" if 1 < value < 100 else ""
+        raise ValueError(f"{name} is {value}, but must lie between 0 and 1{hint}")
+    return float(value)
+
+
+def count(value: int, name: str, least: int, most: int) -> int:
+    """Check a whole number from `least` to `most`."""
+    if not (_is_number(value) and least <= value <= most and value == int(value)):
+        raise ValueError(
+            f"{name} is {value!r}, but must be a whole number "
+            f"from {least:,} to {most:,}"
+        )
+    return int(value)
+
+
+def choice(value: object, name: str, options: Collection[str]) -> None:
+    """Check a string that must be one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} is {value!r}, but must be one of {listed}")
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Turn a seed into a random number generator."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng is {rng!r}, but must be None, a whole number from 0 up, "
+            "or a numpy.random.Generator"
+        ) from None

@@ -1,0 +1,61 @@
+"""The measurements that come with the book."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bslib import checks
+from bslib.samples import Censored
+
+# A wheel carries the data inside the package; a clone has it at the top level.
+_PACKAGE = Path(__file__).parent
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+def list_datasets() -> pd.DataFrame:
+    """List the bundled data sets.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The unit, description and source of each, indexed by name.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> bslib.list_datasets().loc["bearings", "unit"]
+    'hours'
+    """
+    return pd.read_csv(DATA / "datasets.csv", index_col="name")
+
+
+def load_dataset(name: str) -> "pd.Series[Any] | Censored":
+    """Load a bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        One of the names in `list_datasets`.
+
+    Returns
+    -------
+    pandas.Series or Censored
+        A `Censored` where there are run-outs. Either way its ``attrs`` give the
+        ``"unit"``, ``"description"`` and ``"source"``.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> lives = bslib.load_dataset("aluminium_26kpsi")
+    >>> len(lives), lives.attrs["unit"]
+    (102, '1000 cycles')
+    >>> bslib.load_dataset("locomotive_controls")
+    <Censored (locomotive_controls): 96 specimens, 37 failures, 59 run-outs>
+    """
+    catalogue = list_datasets()
+    checks.choice(name, "name", list(catalogue.index))
+    table = pd.read_csv(DATA / f"{name}.csv")
+    values = table.iloc[:, 0].astype(float).rename(name)
+    values.attrs.update(catalogue.to_dict("index")[name])
+    return Censored(values, table["runout"]) if "runout" in table else values

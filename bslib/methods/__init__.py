@@ -1,0 +1,1 @@
+"""The ways from data to an interval, one file a method."""

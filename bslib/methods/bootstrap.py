@@ -1,0 +1,52 @@
+"""The resampling bootstrap."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bslib.arrays import Array, blocks
+from bslib.cautions import SimulationWarning, warn
+from bslib.models.birnbaum_saunders import BirnbaumSaunders
+from bslib.models.fitting import maximise
+from bslib.samples import LEAST_SPREAD, Sample, is_constant
+
+
+def draw(sample: Sample, n_draws: int, rng: np.random.Generator) -> BirnbaumSaunders:
+    """Draw (α, β) by refitting resamples of the data."""
+    fits = [
+        maximise(rows) for rows in resamples(sample, n_draws, rng, sample.values.size)
+    ]
+    return BirnbaumSaunders(*np.concatenate(fits, axis=1))
+
+
+def resamples(
+    sample: Sample, n_draws: int, rng: np.random.Generator, width: int
+) -> Iterator[Array]:
+    """Yield resamples with replacement, in blocks sized for rows of `width` numbers.
+
+    A resample of one repeated value has no fit. It is drawn again, with a warning.
+    """
+    x, redrawn = sample.values, 0
+
+    def resample(rows: int) -> Array:
+        return x.take(rng.integers(x.size, size=(rows, x.size)))
+
+    for block in blocks(n_draws, width):
+        rows = resample(block.stop - block.start)
+        # Only rows that begin and end alike need a closer look.
+        suspects = np.flatnonzero(
+            np.abs(rows[:, 0] / rows[:, -1] - 1) < 2 * LEAST_SPREAD
+        )
+        constant = suspects[is_constant(rows[suspects])]
+        redrawn += constant.size
+        while constant.size:
+            rows[constant] = resample(constant.size)
+            constant = constant[is_constant(rows[constant])]
+        yield rows
+    if redrawn:
+        warn(
+            f"{redrawn:,} of {n_draws:,} resamples of {sample.label} were one repeated "
+            "value, which has no fit, and were drawn again. The bootstrap is "
+            "unreliable for a sample so small or so tied",
+            SimulationWarning,
+        )

@@ -1,0 +1,66 @@
+"""The generalized fiducial distribution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bslib import checks
+from bslib.arrays import Array
+from bslib.methods.marginal import draw_marginally
+from bslib.models.birnbaum_saunders import BirnbaumSaunders
+from bslib.models.fitting import centre
+from bslib.samples import Sample
+
+
+@dataclass(frozen=True, kw_only=True)
+class FiducialMethod:
+    """Options for ``method="fiducial"``.
+
+    Parameters
+    ----------
+    alpha_power : {1, 2}, default 1
+        The fiducial density carries the factor ``1 / alpha**alpha_power``. The papers
+        print 1; their coverage tables are reproduced by 2.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> x, y = map(bslib.load_dataset, ["aluminium_31kpsi", "aluminium_21kpsi"])
+    >>> result = bslib.cv_ratio(x, y, method=bslib.FiducialMethod(alpha_power=2), rng=0)
+    >>> print(f"{result.low:.2f} {result.high:.1f}")
+    0.45 0.7
+    """
+
+    alpha_power: int = 1
+
+    def __post_init__(self) -> None:
+        checks.count(self.alpha_power, "alpha_power", 1, 2)
+
+    def draw(
+        self, sample: Sample, n_draws: int, rng: np.random.Generator
+    ) -> BirnbaumSaunders:
+        """Draw (α, β) from the fiducial distribution of a checked sample.
+
+        :meta private:
+        """
+        data = centre(sample.values)
+        gaps = np.diff(data.u)
+
+        def log_jacobian(t: Array, table: Array) -> Array:
+            # Σ |xⱼ − xₖ| wⱼ wₖ over all pairs, with w = 1 / (1 + β/x). The lives are
+            # sorted, so each gap counts once for every pair that straddles it.
+            below = np.cumsum(1 / table, axis=0)
+            total: Array = gaps @ (below[:-1] * (below[-1] - below[:-1]))
+            return np.log(total)
+
+        shape = (sample.values.size + self.alpha_power - 1) / 2
+        return draw_marginally(
+            data,
+            log_jacobian,
+            power=shape,
+            shape=shape,
+            offset=0.0,
+            n_draws=n_draws,
+            rng=rng,
+            label=sample.label,
+        )

@@ -1,0 +1,112 @@
+"""The posterior of R under an exponential form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import interpolate, special
+
+from bslib import checks
+from bslib.arrays import Array, Floats, blocks
+from bslib.cautions import PriorWarning, warn
+from bslib.methods.inversion import invert
+from bslib.models.forms import ExponentialForm, fit_form
+from bslib.samples import Sample
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormBayesMethod:
+    """Gamma priors for ``method="bayes"`` under an exponential form.
+
+    Each prior is a pair (shape, rate), and the defaults are the paper's. θ has the unit
+    of 1/g, so its priors mean something different in every unit. A `PriorWarning` says
+    when the data put a θ in the outer 0.1% of its prior.
+
+    Parameters
+    ----------
+    stress, strength : pair of float, default (3, 1.5) and (2, 1)
+        The priors of the two θs.
+    shape : pair of float or None, default (1, 0.5)
+        The prior of c. None is flat, which gives the paper's mixed priors.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> x, y = [0.4, 0.6, 0.7, 0.9, 1.0], [0.6, 0.8, 1.0, 1.1, 1.4]
+    >>> mixed = bslib.FormBayesMethod(shape=None)
+    >>> 0.5 in bslib.stress_strength(x, y, model="weibull", method=mixed, rng=0)
+    True
+    """
+
+    stress: tuple[float, float] = (3.0, 1.5)
+    strength: tuple[float, float] = (2.0, 1.0)
+    shape: tuple[float, float] | None = (1.0, 0.5)
+
+    def __post_init__(self) -> None:
+        for name in ("stress", "strength", "shape")[: 2 if self.shape is None else 3]:
+            pair = getattr(self, name)
+            if checks.positive(pair, f"the {name} prior").shape != (2,):
+                raise ValueError(
+                    f"the {name} prior is {pair!r}, not a pair (shape, rate)"
+                )
+
+    def draw(
+        self,
+        form: ExponentialForm,
+        x: Sample,
+        y: Sample,
+        n_draws: int,
+        rng: np.random.Generator,
+    ) -> Array:
+        """Draw logit R: c from its marginal posterior, then each θ from a gamma.
+
+        :meta private:
+        """
+        estimate, _ = fit_form(form, x, y)
+        groups = ((x, self.stress), (y, self.strength))
+        for sample, prior in groups:
+            _warn_of_conflict(form, sample, estimate, prior)
+        power, rate = (1.0, 0.0) if self.shape is None else self.shape
+
+        def log_density(t: Array) -> Array:  # of t = log(c / estimate)
+            c = estimate * np.exp(t)
+            height = power * t - rate * c
+            with np.errstate(all="ignore"):
+                for sample, (d, h) in groups:
+                    log_sum, slopes = form._sums(sample.values, c)
+                    height += slopes - (sample.values.size + d) * np.logaddexp(
+                        np.log(h), log_sum
+                    )
+            return np.where(np.isfinite(height), height, -np.inf)
+
+        n = x.values.size + y.values.size
+        label = f"the shape of model {form.name!r}"
+        reach = 10 + max(0.0, np.log(estimate))
+        t = invert(log_density, 1 / np.sqrt(n), reach, rng.random(n_draws), n, label)
+        # log Σ g is smooth in c, so a spline spares a pass over the data for each draw.
+        knots = np.linspace(t.min(), t.max(), 129)
+        log_thetas = []
+        for sample, (d, h) in groups:
+            c = estimate * np.exp(knots)
+            sums = [form._sums(sample.values, c[part])[0] for part in blocks(c.size, n)]
+            log_sum = interpolate.CubicSpline(knots, np.concatenate(sums))(t)
+            gamma = rng.standard_gamma(sample.values.size + d, n_draws)
+            log_thetas.append(np.log(gamma) - np.logaddexp(np.log(h), log_sum))
+        contrast: Array = log_thetas[0] - log_thetas[1]
+        return -contrast if form.inverse else contrast
+
+
+def _warn_of_conflict(
+    form: ExponentialForm, sample: Sample, c: float, prior: tuple[float, float]
+) -> None:
+    shape, rate = prior
+    log_sum: Floats = form._sums(sample.values, np.array(c))[0]
+    log_theta = np.log(sample.values.size) - log_sum
+    below = special.gammainc(shape, rate * np.exp(min(log_theta, 600)))
+    if not 0.001 < below < 0.999:
+        warn(
+            f"{sample.label} puts log10(theta) near {log_theta / np.log(10):.1f}, far "
+            f"from its prior mean of {shape / rate:g}, so the prior is moving the "
+            "answer. Theta depends on the unit: rescale the data to lie near 1, or "
+            "give FormBayesMethod priors that suit this unit",
+            PriorWarning,
+        )

@@ -1,0 +1,71 @@
+"""Wald, pivot and bootstrap intervals for R under an exponential form."""
+
+import numpy as np
+from scipy import special
+
+from bslib.arrays import Array, blocks
+from bslib.cautions import SimulationWarning, warn
+from bslib.intervals import Rule
+from bslib.methods.bootstrap import resamples
+from bslib.models.forms import FORMS, ExponentialForm, fit_form
+from bslib.samples import Sample
+
+
+def wald(
+    form: ExponentialForm, x: Sample, y: Sample, rule: Rule
+) -> tuple[float, float]:
+    """Return R ± z standard errors from the observed information, unclipped.
+
+    With c known, logit R would have variance 1/n₁ + 1/n₂. Estimating c adds the
+    squared slope of logit R in log c, over the curvature of the profile likelihood.
+    """
+    shape, logit = fit_form(form, x, y)
+    h, pair = 1e-3, (x.values, y.values)
+    if form in FORMS.values():  # free of the unit, so choose one that keeps the digits
+        pair = (x.values / x.values[0], y.values / x.values[0])
+    log_c = np.log(shape) + np.array([-h, 0, h])
+    curvature = -np.diff(form._profile(*pair, log_c), 2)[0] / h**2
+    before, _, after = form._logit(*pair, np.exp(log_c))
+    variance = (
+        1 / x.values.size
+        + 1 / y.values.size
+        + ((after - before) / (2 * h)) ** 2 / curvature
+    )
+    r = special.expit(logit)
+    margin = -special.ndtri(rule.tail) * r * special.expit(-logit) * np.sqrt(variance)
+    return r - margin, r + margin
+
+
+def pivots(
+    form: ExponentialForm, x: Sample, y: Sample, n_draws: int, rng: np.random.Generator
+) -> Array:
+    """Draw logit R from the Weibull pivots, by fitting pairs of Exp(1) samples."""
+    _, logit = fit_form(form, x, y)
+    n, total = x.values.size, x.values.size + y.values.size
+    draws = np.empty(n_draws)
+    for block in blocks(n_draws, total):
+        standard = rng.standard_exponential((block.stop - block.start, total))
+        star = FORMS["weibull"]._fit(standard[:, :n], standard[:, n:])
+        # 1 / (an inverse Weibull life) is Weibull, with R and 1 − R swapped.
+        draws[block] = (
+            logit - (-star.logit if form.inverse else star.logit)
+        ) / star.shape
+    return draws
+
+
+def bootstrap(
+    form: ExponentialForm, x: Sample, y: Sample, n_draws: int, rng: np.random.Generator
+) -> Array:
+    """Draw logit R by refitting resamples of both samples."""
+    shape, _ = fit_form(form, x, y)
+    total = x.values.size + y.values.size
+    streams = (resamples(sample, n_draws, rng, total) for sample in (x, y))
+    fits = [form._fit(xs, ys, near=shape) for xs, ys in zip(*streams, strict=True)]
+    if unbounded := sum(int((~fitted.found).sum()) for fitted in fits):
+        warn(
+            f"{unbounded:,} of {n_draws:,} resamples have no maximum in c under model "
+            f"{form.name!r}; their R is taken at the best c within a factor of 150 "
+            "of the estimate",
+            SimulationWarning,
+        )
+    return np.concatenate([fitted.logit for fitted in fits])

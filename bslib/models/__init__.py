@@ -1,0 +1,1 @@
+"""Distributions, their fits, and the reliability R of one against another."""

@@ -1,0 +1,186 @@
+"""The values that the papers print, and the rule by which the book checks them.
+
+A deterministic value must match to its last printed digit. A Monte Carlo value must
+lie within four combined standard errors (the paper's, at the paper's number of draws,
+and ours) plus half a unit of its last digit.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bslib import checks
+from bslib.arrays import Array
+from bslib.datasets import DATA
+from bslib.intervals import Rule
+from bslib.results import Interval
+
+__all__ = ["Simulated", "compare", "table", "value"]
+
+
+class Simulated(NamedTuple):
+    """A Monte Carlo result of ours, with its standard error and the paper's.
+
+    Examples
+    --------
+    >>> from bslib import published
+    >>> ours = published.Simulated(0.66, error=0.001, paper_error=0.008)
+    >>> published.compare({"r.study.25.27.5.mean": ours})["verdict"].item()
+    'agrees'
+    """
+
+    value: float
+    error: float
+    paper_error: float
+
+
+def table(name: str = "values") -> pd.DataFrame:
+    """Load a table of published values, or of the book's stored simulation results.
+
+    Parameters
+    ----------
+    name : str, default "values"
+        The stem of a file in ``data/published`` or ``data/studies``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        In ``"values"``, each value is text, exactly as printed.
+
+    Examples
+    --------
+    >>> from bslib import published
+    >>> len(published.table("cv_ratio_coverage"))
+    675
+    """
+    files = {path.stem: path for path in sorted(DATA.glob("*/*.csv"))}
+    checks.choice(name, "name", files)
+    if name == "values":
+        return pd.read_csv(files[name], index_col="key", dtype={"value": str})
+    return pd.read_csv(files[name])
+
+
+def value(key: str) -> float:
+    """Look up one published value by its key in `table`.
+
+    Examples
+    --------
+    >>> from bslib import published
+    >>> published.value("cv.GCI.low")
+    0.4448
+    """
+    return float(_entry(table(), key)["value"])
+
+
+def compare(
+    ours: Mapping[str, float | Simulated | Interval], *, explained: bool = False
+) -> pd.DataFrame:
+    """Set our values beside the published ones, and raise if any verdict is wrong.
+
+    A value recorded as a discrepancy must fall outside the tolerance, and any other
+    must fall inside it.
+
+    Parameters
+    ----------
+    ours : mapping
+        Our value for each key of `table`. An `Interval` stands for every entry under
+        its key: ``"cv.GCI"`` covers ``"cv.GCI.low"``, ``".high"`` and ``".length"``.
+    explained : bool, default False
+        True says that `ours` are our explanations of discrepancies, such as 1 − R for
+        R, and so must all agree.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The published value, ours, the tolerance and the verdict, as text.
+
+    Raises
+    ------
+    AssertionError
+        If a value is on the wrong side of its tolerance.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> from bslib import published
+    >>> lives = bslib.load_dataset("aluminium_26kpsi")
+    >>> published.compare({"variance.26kpsi.var": lives.var()})
+                        source  published        ours tolerance  verdict
+    26 kpsi, variance  Table 4  3834.3030  3884.30285   0.00005  differs
+    """
+    values, rows = table(), {}
+    for key, result in ours.items():
+        if isinstance(result, Interval):
+            draws = _entry(values, f"{key}.low")["draws"]
+            parts = _summarise(result, int(draws))
+            found = {
+                f"{key}.{k}": v
+                for k, v in parts.items()
+                if f"{key}.{k}" in values.index
+            }
+        else:
+            found = {
+                key: result
+                if isinstance(result, Simulated)
+                else Simulated(result, 0, 0)
+            }
+        for name, simulated in found.items():
+            entry = _entry(values, name)
+            rows[name] = _judge(entry, simulated)
+            expected = "agrees" if explained else entry["status"]
+            if rows[name]["verdict"] != expected:
+                raise AssertionError(
+                    f"{name} should be '{expected}', but is {rows[name]}"
+                )
+    return pd.DataFrame(
+        list(rows.values()), index=values.loc[list(rows), "what"].tolist()
+    )
+
+
+def _entry(values: pd.DataFrame, key: str) -> Any:
+    if key not in values.index:
+        raise ValueError(
+            f"no published value has the key {key!r}: see published.table()"
+        )
+    return values.loc[key]
+
+
+def _judge(entry: Any, ours: Simulated) -> dict[str, str]:
+    checks.not_nan(ours, f"our result for {entry.name}")
+    decimals = len(entry["value"].partition(".")[2])
+    tolerance = 4 * np.hypot(ours.error, ours.paper_error) + 10.0**-decimals / 2
+    agrees = abs(ours.value - float(entry["value"])) <= tolerance
+    return {
+        "source": entry["where"],
+        "published": entry["value"],
+        "ours": f"{ours.value:.{decimals + 1}f}",
+        "tolerance": f"{tolerance:.{decimals + 1}f}",
+        "verdict": "agrees" if agrees else "differs",
+    }
+
+
+def _summarise(result: Interval, paper_draws: int) -> dict[str, Simulated]:
+    """Find the paper's standard errors by repeating its run on samples of our draws."""
+    if result.draws is None or result.draws.size < paper_draws:
+        raise ValueError(
+            f"a comparison needs at least the paper's {paper_draws:,} draws"
+        )
+    rule = Rule(result.interval, result.confidence_level, result.alternative)
+
+    def statistics(draws: Array) -> list[float]:
+        low, high = rule.limits(draws, result.estimate)
+        return [low, high, high - low, draws.mean()]
+
+    rng = np.random.default_rng(0)
+    repeats = [statistics(rng.choice(result.draws, paper_draws)) for _ in range(400)]
+    theirs = np.std(repeats, axis=0, ddof=1)
+    errors = theirs * np.sqrt(paper_draws / result.draws.size)
+    errors[:2] = result.monte_carlo_error
+    names = ("low", "high", "length", "mean")
+    return dict(
+        zip(
+            names, map(Simulated, statistics(result.draws), errors, theirs), strict=True
+        )
+    )

@@ -1,0 +1,315 @@
+"""Coverage studies: how often an interval holds a truth that we know."""
+
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import joblib
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from bslib import checks, inference, quantities
+from bslib.arrays import Array, Seed
+from bslib.cautions import SimulationWarning, warn
+from bslib.results import Interval, Summary
+from bslib.samples import Censored
+
+BATCH = 50  # replications to a job; results do not depend on it
+MOST_REPLICATIONS = 10_000_000
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Coverage(Summary):
+    """The outcome of a coverage study.
+
+    Every share and mean is over the replications that gave an interval, and each has
+    a standard error under the same name with ``_error`` added.
+
+    Attributes
+    ----------
+    title : str
+        The quantity, the method and the level.
+    truth : float
+        The value that the intervals should hold.
+    low, high, estimates : ndarray
+        One entry for each replication that gave an interval.
+    failures : dict
+        The error message of each replication that gave none, by its number.
+    warned : int
+        How many replications gave a warning.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> life = bslib.BirnbaumSaunders(0.5, 1)
+    >>> study = bslib.coverage(bslib.cv_ratio, life, life, n=10, rng=0)
+    >>> round(study.coverage + study.above + study.below, 12), study.failed
+    (1.0, 0)
+    """
+
+    title: str
+    truth: float
+    low: Array
+    high: Array
+    estimates: Array
+    failures: dict[int, str]
+    warned: int
+
+    @property
+    def failed(self) -> int:
+        """How many replications gave no interval."""
+        return len(self.failures)
+
+    @property
+    def replications(self) -> int:
+        """How many replications were run, failed ones included."""
+        return self.low.size + self.failed
+
+    @property
+    def coverage(self) -> float:
+        """The share of intervals that hold the truth."""
+        return float(np.mean((self.low <= self.truth) & (self.truth <= self.high)))
+
+    @property
+    def above(self) -> float:
+        """The share of intervals wholly above the truth."""
+        return float(np.mean(self.low > self.truth))
+
+    @property
+    def below(self) -> float:
+        """The share of intervals wholly below the truth."""
+        return float(np.mean(self.high < self.truth))
+
+    @property
+    def mean_length(self) -> float:
+        """The mean of high − low: infinite if any interval is."""
+        return float(np.mean(self.high - self.low))
+
+    def _binomial_error(self, share: float) -> float:
+        return float(np.sqrt(share * (1 - share) / self.low.size))
+
+    @property
+    def coverage_error(self) -> float:
+        """The standard error of `coverage`."""
+        return self._binomial_error(self.coverage)
+
+    @property
+    def above_error(self) -> float:
+        """The standard error of `above`."""
+        return self._binomial_error(self.above)
+
+    @property
+    def below_error(self) -> float:
+        """The standard error of `below`."""
+        return self._binomial_error(self.below)
+
+    @property
+    def mean_length_error(self) -> float:
+        """The standard error of `mean_length`."""
+        if np.isinf(self.mean_length) or self.low.size < 2:
+            return np.inf
+        return float(np.std(self.high - self.low, ddof=1) / np.sqrt(self.low.size))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the figures as one row of a table."""
+        shares = ("coverage", "above", "below", "mean_length")
+        names = [name + end for name in shares for end in ("", "_error")]
+        names = ["truth", *names, "replications", "failed", "warned"]
+        return pd.DataFrame([{name: getattr(self, name) for name in names}])
+
+    def _facts(self) -> tuple[str, dict[str, str]]:
+        return self.title, {
+            "truth": f"{self.truth:.6g}",
+            "coverage": f"{self.coverage:.1%} ± {self.coverage_error:.1%}",
+            "wholly above": f"{self.above:.1%} ± {self.above_error:.1%}",
+            "wholly below": f"{self.below:.1%} ± {self.below_error:.1%}",
+            "mean length": f"{self.mean_length:.4g} ± {self.mean_length_error:.2g}",
+            "replications": (
+                f"{self.replications:,}, of which {self.failed:,} failed "
+                f"and {self.warned:,} warned"
+            ),
+        }
+
+
+def coverage(
+    function: Callable[..., Interval],
+    *populations: Any,
+    n: int | Sequence[int],
+    replications: int = 1000,
+    censoring: float = 0.0,
+    truth: float | None = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Coverage:
+    """Measure an interval's coverage by simulation.
+
+    Parameters
+    ----------
+    function : callable
+        `variance_ratio`, `cv_ratio`, `stress_strength` or `life_quantile`; or your own,
+        which takes the samples and ``rng`` and returns an `Interval`.
+    *populations : BirnbaumSaunders or frozen SciPy distribution
+        The true distribution of each sample. They need not be the model's.
+    n : int or sequence of int
+        The size of every sample, or of each.
+    replications : int, default 1000
+        How many data sets to simulate.
+    censoring : float, default 0
+        Stop each test at the life that this share of its population survives.
+    truth : float, optional
+        The true value. Needed only for a function of your own.
+    rng : int or numpy.random.Generator, optional
+        Each replication has its own stream from this seed, so the result is the same
+        for any `n_jobs`, and different methods see the same data sets.
+    n_jobs : int, optional
+        The number of joblib workers, or −1 for all cores. The default is one, unless
+        ``joblib.parallel_config`` says otherwise; with ``backend="dask"`` there, the
+        work spreads over a Dask cluster.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after three seconds
+        at a terminal or in a notebook.
+    **options
+        Passed on to `function`: `method`, `interval`, `p` and so on.
+
+    Returns
+    -------
+    Coverage
+        If any replication failed, a `SimulationWarning` says so too.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> life = bslib.BirnbaumSaunders(0.5, 100)
+    >>> study = bslib.coverage(bslib.life_quantile, life, p=0.1, n=10, rng=0)
+    >>> abs(study.coverage - 0.95) < 4 * study.coverage_error
+    True
+    """
+    for population in populations:
+        if not hasattr(population, "rvs") or np.ndim(population.median()):
+            raise ValueError(
+                f"a population is {population!r}, but must be one distribution: "
+                "a BirnbaumSaunders or a frozen SciPy one, with scalar parameters"
+            )
+    sizes: list[Any] = np.ravel(n).tolist() * (1 if np.ndim(n) else len(populations))
+    if not populations or len(sizes) != len(populations):
+        raise ValueError(f"n is {n!r}, but there are {len(populations)} populations")
+    sizes = [checks.count(size, "n", 3, 10_000_000) for size in sizes]
+    replications = checks.count(replications, "replications", 1, MOST_REPLICATIONS)
+    if censoring != 0:
+        checks.probability(censoring, "censoring")
+    if truth is None:
+        truth = true_value(function, populations, options.get("p"))
+    truth = float(checks.not_nan(truth, "truth"))
+    stops = [d.isf(censoring) if censoring else None for d in populations]
+    entropy = int(checks.generator(rng).integers(2**63))
+
+    work = partial(
+        _replicate, partial(function, **options), populations, sizes, stops, entropy
+    )
+    batches = [
+        range(i, min(i + BATCH, replications)) for i in range(0, replications, BATCH)
+    ]
+    pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
+    outcomes: list[_Outcome] = []
+    with _progress_bar(replications, progress) as bar:
+        for batch in pool(joblib.delayed(work)(batch) for batch in batches):
+            outcomes += batch
+            bar.update(len(batch))
+
+    failures = {i: text for i, (text, values, _) in enumerate(outcomes) if not values}
+    if failures:
+        commonest = Counter(failures.values()).most_common(1)[0][0]
+        message = (
+            f"{len(failures):,} of {replications:,} replications failed: {commonest}"
+        )
+        if len(failures) == replications:
+            raise ValueError(message)
+        warn(message, SimulationWarning)
+    estimates, low, high = np.array([values for _, values, _ in outcomes if values]).T
+    return Coverage(
+        title=next(text for text, values, _ in outcomes if values),
+        truth=truth,
+        low=low,
+        high=high,
+        estimates=estimates,
+        failures=failures,
+        warned=sum(warned for _, _, warned in outcomes),
+    )
+
+
+def true_value(
+    function: Callable[..., Interval], populations: Sequence[Any], p: Any = None
+) -> float:
+    """Return the value that one of bslib's four functions is trying to estimate."""
+    comparisons: dict[Any, quantities.Quantity] = {
+        inference.variance_ratio: quantities.VARIANCE_RATIO,
+        inference.cv_ratio: quantities.CV_RATIO,
+        inference.stress_strength: quantities.RELIABILITY,
+    }
+    if function is inference.life_quantile:
+        quantity, needed = quantities.quantile(p), 1
+    elif function in comparisons:
+        quantity, needed = comparisons[function], 2
+    else:
+        raise ValueError("give truth= for a function that is not one of bslib's four")
+    if len(populations) != needed:
+        raise ValueError(
+            f"{function.__name__} needs {needed} populations, not {len(populations)}"
+        )
+    with np.errstate(invalid="ignore"):
+        value = float(quantity.value(*populations))
+    if not np.isfinite(value):
+        raise ValueError(f"these populations have no finite {function.__name__}")
+    return value
+
+
+# A title and (estimate, low, high), or an error and (); then whether it warned.
+_Outcome = tuple[str, tuple[float, ...], bool]
+
+
+def _replicate(
+    function: Callable[..., Interval],
+    populations: Sequence[Any],
+    sizes: Sequence[int],
+    stops: Sequence[float | None],
+    entropy: int,
+    numbers: range,
+) -> list[_Outcome]:
+    outcomes = []
+    for number in numbers:
+        rng = np.random.default_rng([entropy, number])
+        lives = [
+            d.rvs(size, random_state=rng)
+            for d, size in zip(populations, sizes, strict=True)
+        ]
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            values: tuple[float, ...] = ()
+            try:
+                samples = [
+                    x if stop is None else Censored(np.minimum(x, stop), x > stop)
+                    for x, stop in zip(lives, stops, strict=True)
+                ]
+                result = function(*samples, rng=rng)
+                values = result.estimate, result.low, result.high
+                text = (
+                    f"{100 * result.confidence_level:.10g}% {result.method} "
+                    f"{result.interval} limits for {result.quantity}"
+                )
+            except ValueError as error:
+                text = str(error)
+        outcomes.append((text, values, bool(caught)))
+    return outcomes
+
+
+def _progress_bar(total: int, progress: bool | None) -> "tqdm[Any]":
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    shown = watched if progress is None else progress
+    return tqdm(total=total, disable=not shown, delay=0 if progress else 3, leave=False)
