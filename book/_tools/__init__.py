@@ -1,0 +1,1 @@
+"""What builds and maintains the book. Run these from the top of the clone with make."""
