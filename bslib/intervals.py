@@ -56,10 +56,9 @@ class Rule:
 
     def limits(self, draws: Array, estimate: float) -> tuple[float, float]:
         """Return both limits, before `confine`."""
-        ordered = np.sort(draws)
         if self.kind == "hpd":
-            return _shortest(ordered, self.level)
-        low, high = _quantile(ordered, np.array([self.tail, 1 - self.tail]))
+            return _shortest(draws, self.level)
+        low, high = _quantile(draws, np.array([self.tail, 1 - self.tail]))
         if self.kind == "basic":
             return 2 * estimate - high, 2 * estimate - low
         return low, high
@@ -70,13 +69,13 @@ class Rule:
             # The shortest interval wanders along a flat minimum, so its error falls
             # only as the cube root of the number of draws.
             batches = np.array_split(draws, 20)
-            ends = [_shortest(np.sort(batch), self.level) for batch in batches]
+            ends = [_shortest(batch, self.level) for batch in batches]
             low, high = np.std(ends, axis=0, ddof=1) / len(batches) ** (1 / 3)
             return float(low), float(high)
         # The share of draws below a true quantile is binomial.
-        ordered, p = np.sort(draws), np.array([self.tail, 1 - self.tail])
+        p = np.array([self.tail, 1 - self.tail])
         reach = 2 * np.sqrt(p * (1 - p) / draws.size)
-        errors = (_quantile(ordered, p + reach) - _quantile(ordered, p - reach)) / 4
+        errors = (_quantile(draws, p + reach) - _quantile(draws, p - reach)) / 4
         low, high = errors[::-1] if self.kind == "basic" else errors
         return (
             0.0 if self.alternative == "less" else float(low),
@@ -84,15 +83,12 @@ class Rule:
         )
 
 
-def _quantile(ordered: Array, p: Array) -> Floats:
-    """Return np.quantile(ordered, p), without its second pass over sorted draws."""
-    position = np.clip(p, 0, 1) * (ordered.size - 1)
-    below, above = ordered[position.astype(int)], ordered[np.ceil(position).astype(int)]
-    return below + position % 1 * (above - below)
+def _quantile(draws: Array, p: Array) -> Floats:
+    return np.quantile(draws, np.clip(p, 0, 1))
 
 
-def _shortest(ordered: Array, level: float) -> tuple[float, float]:
+def _shortest(draws: Array, level: float) -> tuple[float, float]:
     """Return the first shortest run of draws that spans a share `level` of them."""
-    span = math.floor(ordered.size * level)
+    ordered, span = np.sort(draws), math.floor(draws.size * level)
     start = int(np.argmin(ordered[span:] - ordered[: ordered.size - span]))
     return ordered[start], ordered[start + span]

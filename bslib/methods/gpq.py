@@ -23,7 +23,8 @@ def draw(sample: Sample, n_draws: int, rng: np.random.Generator) -> BirnbaumSaun
 
 
 def _t_statistic(values: Array) -> float:
-    return float(np.sqrt(values.size) * values.mean() / values.std(ddof=1))
+    n, mean = values.size, values.sum() / values.size
+    return float(mean * np.sqrt(n * (n - 1) / np.sum((values - mean) ** 2)))
 
 
 def solve_pivot(x: Array, student: Array) -> Array:
@@ -39,5 +40,5 @@ def solve_pivot(x: Array, student: Array) -> Array:
     a, b, c = j**2 - tau * ell, i * j - tau * cross, i**2 - tau * k
     # B² − AC, multiplied out so that it keeps its digits for nearly constant data.
     d = np.sqrt(tau * (np.sum((j * p - i * q) ** 2) - tau * (k * ell - cross**2)))
-    scale: Array = np.divide(b + d, a, out=c / (b + d), where=student <= 0)
-    return scale
+    with np.errstate(divide="ignore"):  # A may be 0 where its root is not the one taken
+        return np.where(student <= 0, (b + d) / a, c / (b + d))
