@@ -1,0 +1,87 @@
+"""Scales and labels for `bslib.plots`."""
+
+import math
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from scipy import special
+
+from bslib.arrays import Array
+
+
+def get(ax: Axes | None) -> Axes:
+    """Return `ax`, or the Axes of a new figure."""
+    if ax is None:
+        return plt.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise ValueError(f"ax is a {type(ax).__name__}, but must be one Axes")
+    return ax
+
+
+def plain(text: object) -> str:
+    """Stop matplotlib reading "$" as maths, or hiding a label that starts with "_"."""
+    escaped = str(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def with_unit(text: str, unit: str | None, per: str = "") -> str:
+    """Write an axis label."""
+    return plain(f"{text} ({per}{unit})" if unit else text)
+
+
+class _RoundLogs(ticker.Locator):
+    """Round numbers on a logarithmic axis, whether it spans 1% or ten decades."""
+
+    def __call__(self) -> Sequence[float]:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        if high < 6 * low:
+            ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
+        else:
+            subs = (1, 2, 5) if high < 200 * low else (1,)
+            ticks = ticker.LogLocator(subs=subs, numticks=7).tick_values(low, high)
+        return [tick for tick in ticks if low <= tick <= high]
+
+
+def log_x(ax: Axes) -> None:
+    """Make the horizontal axis logarithmic, with labels such as 200 and 500."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(_RoundLogs())
+    ax.xaxis.set_major_formatter(lambda x, _: f"{x:.12g}" if x < 1e6 else _short(x))
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
+
+
+def _short(x: float) -> str:
+    return np.format_float_scientific(x, 11, trim="-", exp_digits=1).replace("+", "")
+
+
+def logit_x(ax: Axes) -> None:
+    """Stretch both ends of the horizontal axis, with labels such as 0.99 and 0.999."""
+
+    def label(p: float, _: int) -> str:
+        if p < 1 - 5e-6:
+            return f"{p:.7g}"
+        digits = max(1, min(3, math.floor(15 + math.log10(1 - p))))
+        return f"1 − {1 - p:.{digits}g}"
+
+    ax.set_xscale("logit")
+    ax.xaxis.set_major_locator(ticker.LogitLocator(nbins=6))
+    ax.xaxis.set_major_formatter(label)
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
+
+
+def probit_y(ax: Axes) -> None:
+    """Space probabilities on the vertical axis as their normal scores."""
+
+    def score(p: Array) -> Array:
+        return np.asarray(special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)))
+
+    ax.set_yscale("function", functions=(score, special.ndtr))  # type: ignore[arg-type]
+    lower = [1e-5, 0.001, 0.01, 0.05, 0.2]
+    ax.yaxis.set_major_locator(
+        ticker.FixedLocator([*lower, 0.5, *(1 - p for p in reversed(lower))])
+    )
+    ax.yaxis.set_major_formatter(lambda p, _: f"{100 * p:g}")

@@ -1,0 +1,165 @@
+"""A test of whether a sample could have come from a Birnbaum–Saunders distribution."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special, stats
+
+from bslib import checks
+from bslib.arrays import Array, Seed
+from bslib.models.birnbaum_saunders import BirnbaumSaunders
+from bslib.models.fitting import fit_sample
+from bslib.replicas import LEAST_FAILURES, Scores, kaplan_meier, replicas
+from bslib.results import Summary
+from bslib.samples import Data, as_sample
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class GoodnessOfFit(Summary):
+    """The outcome of `goodness_of_fit`.
+
+    Attributes
+    ----------
+    name, test : str
+        The name of the sample, and of the statistic.
+    fitted : BirnbaumSaunders
+        The maximum-likelihood fit.
+    statistic : float
+        The distance between the data and the fit.
+    pvalue : float
+        How often the model itself gives a distance so large. It allows for the fitted
+        parameters, and is never below 1 / (n_draws + 1).
+    plain_ks_pvalue : float or None
+        The Kolmogorov–Smirnov p-value that treats the fitted parameters as known. It is
+        too large, and is here for comparison with papers. None if there are run-outs.
+    draws : ndarray
+        The statistic of each simulated sample.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> result = bslib.goodness_of_fit(bslib.load_dataset("aluminium_21kpsi"), rng=0)
+    >>> print(f"{result.plain_ks_pvalue:.2f}", result.pvalue < 0.01)
+    0.48 True
+    """
+
+    name: str
+    test: str
+    fitted: BirnbaumSaunders
+    statistic: float
+    pvalue: float
+    plain_ks_pvalue: float | None
+    draws: Array
+
+    @property
+    def monte_carlo_error(self) -> float:
+        """The standard error of `pvalue` that comes from the draws alone."""
+        return math.sqrt(self.pvalue * (1 - self.pvalue) / self.draws.size)
+
+    def _facts(self) -> tuple[str, dict[str, str]]:
+        size = self.draws.size
+        if self.statistic > self.draws.max():
+            pvalue = f"{self.pvalue:.2g}, the least that {size:,} refits can give"
+        else:
+            error = self.monte_carlo_error
+            pvalue = f"{self.pvalue:.2g} ± {error:.1g}, from {size:,} refits"
+        facts = {self.test: f"{self.statistic:.4g}", "p-value": pvalue}
+        if self.plain_ks_pvalue is not None:
+            plain = f"{self.plain_ks_pvalue:.2g}, as if the parameters were known"
+            facts["plain KS p-value"] = plain
+        return f"Birnbaum–Saunders fit to {self.name}", facts
+
+
+def goodness_of_fit(
+    x: Data, *, statistic: str = "ad", n_draws: int = 2000, rng: Seed = None
+) -> GoodnessOfFit:
+    """Test the Birnbaum–Saunders model, allowing for its two fitted parameters.
+
+    The p-value comes from a parametric bootstrap: samples are drawn from the fit, and
+    each is measured against its own refit. A small one is evidence against the model.
+    A large one from a small sample says little; look at `bslib.plots.probability` too.
+
+    Parameters
+    ----------
+    x : array_like or Censored
+        A sample with at least three failures. With run-outs, the fit is compared with
+        the Kaplan–Meier estimate as far as the longest test, and the simulated tests
+        are stopped as the real ones were. Stopping must not depend on a specimen's
+        condition.
+    statistic : {"ad", "ks"}
+        Anderson–Darling, which gives weight to the tails, or Kolmogorov–Smirnov.
+    n_draws : int, default 2000
+        The number of simulated samples, from 19 to 1,000,000.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same result.
+
+    Returns
+    -------
+    GoodnessOfFit
+        The statistic and its p-value, with the plain Kolmogorov–Smirnov p-value.
+
+    Notes
+    -----
+    The model has no ties, so coarsely rounded data can fail for their rounding alone.
+
+    Examples
+    --------
+    >>> import bslib
+    >>> result = bslib.goodness_of_fit(bslib.load_dataset("locomotive_controls"), rng=0)
+    >>> result.pvalue > 0.05
+    True
+    """
+    sample = as_sample(x, "x", LEAST_FAILURES)
+    checks.choice(statistic, "statistic", _STATISTICS)
+    n_draws = checks.count(n_draws, "n_draws", 19, 1_000_000)
+    source = checks.generator(rng)
+    test, distance = _STATISTICS[statistic]
+
+    fitted = fit_sample(sample)
+    scores = Scores(fitted.to_normal(sample.values)[None], sample.runout)
+    observed = float(distance(scores)[0])
+    reruns = replicas(sample, fitted, n_draws, source)
+    draws = np.concatenate([distance(block) for block in reruns])
+    plain = stats.kstwo.sf(_kolmogorov_smirnov(scores)[0], sample.values.size)
+    return GoodnessOfFit(
+        name=sample.name,
+        test=test,
+        fitted=fitted,
+        statistic=observed,
+        pvalue=(1 + int(np.sum(draws >= observed))) / (1 + n_draws),
+        plain_ks_pvalue=None if sample.censored else float(plain),
+        draws=draws,
+    )
+
+
+def _kolmogorov_smirnov(scores: Scores) -> Array:
+    """Return the largest gap between the steps G and the fitted probabilities u."""
+    before, after = kaplan_meier(scores.runout)
+    u = special.ndtr(scores.z)
+    gaps: Array = np.maximum(u - before, after - u).max(axis=1)
+    return gaps
+
+
+def _anderson_darling(scores: Scores) -> Array:
+    """Return n ∫ (G − u)² / (u (1 − u)) du, as far as the steps G are known.
+
+    Along one step the integral is G² log u − (1 − G)² log(1 − u) − u. Summing by parts
+    leaves a term for each jump, and one for the end if the last specimen ran out.
+    """
+    before, after = kaplan_meier(scores.runout)
+    log_u, log_rest = special.log_ndtr(scores.z), special.log_ndtr(-scores.z)
+    jumps = log_u @ (before**2 - after**2)
+    jumps += log_rest @ ((1 - after) ** 2 - (1 - before) ** 2)
+    end: Array | float = -1.0
+    if scores.runout[-1]:
+        top, last, rest = after[-1], log_u[:, -1], log_rest[:, -1]
+        end = top**2 * last - (1 - top) ** 2 * rest - np.exp(last)
+    total: Array = scores.runout.size * (jumps + end)
+    return total
+
+
+_STATISTICS = {
+    "ad": ("Anderson–Darling", _anderson_darling),
+    "ks": ("Kolmogorov–Smirnov", _kolmogorov_smirnov),
+}
