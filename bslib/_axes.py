@@ -38,7 +38,7 @@ class _RoundLogs(ticker.Locator):
     def __call__(self) -> Sequence[float]:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
-        if high < 6 * low:
+        if high < 9 * low:
             ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
         else:
             subs = (1, 2, 5) if high < 200 * low else (1,)
@@ -80,7 +80,7 @@ def probit_y(ax: Axes) -> None:
         return np.asarray(special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)))
 
     ax.set_yscale("function", functions=(score, special.ndtr))  # type: ignore[arg-type]
-    lower = [1e-5, 0.001, 0.01, 0.05, 0.2]
+    lower = [1e-5, 0.001, 0.01, 0.1, 0.3]
     ax.yaxis.set_major_locator(
         ticker.FixedLocator([*lower, 0.5, *(1 - p for p in reversed(lower))])
     )

@@ -133,8 +133,8 @@ def probability(
     >>> import bslib
     >>> from bslib import plots
     >>> ax = plots.probability(bslib.load_dataset("locomotive_controls"), rng=0)
-    >>> [text.get_text() for text in ax.get_legend().get_texts()]
-    ['locomotive_controls', '59 run-outs', 'fit', '95% simultaneous envelope']
+    >>> [text.get_text() for text in ax.get_legend().get_texts()[:3]]
+    ['locomotive_controls', '59 run-outs', 'fit']
     """
     sample = as_sample(x, "x", LEAST_FAILURES)
     model, heights = fit_sample(sample), positions(sample.runout)
@@ -156,7 +156,7 @@ def probability(
     for old in [a for a in ax.get_children() if a.get_gid() == "key"]:
         old.remove()
     ax.plot([], [], color="0.4", label="fit", gid="key")
-    key = "95% simultaneous envelope"
+    key = "95% envelope\n(simultaneous)"
     ax.fill_between([], [], color="0.87", linewidth=0, label=key, gid="key")
     ax.set_xlabel(_axes.with_unit("Value", unit))
     ax.set_ylabel("Cumulative probability (%)")

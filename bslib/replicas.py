@@ -53,7 +53,7 @@ def stopping_times(sample: Sample, rng: np.random.Generator) -> Array:
 
     A run-out shows its own. A failure shows only that its own came later, so that is
     drawn from the Kaplan–Meier estimate for stopping, beyond the failure. A test with
-    one cut-off therefore keeps it, and a specimen that outlasted every run-out has none.
+    one cut-off therefore keeps it, and a failure beyond the last run-out has none.
     """
     _, stopped = kaplan_meier(~sample.runout)
     later = np.searchsorted(stopped, rng.uniform(stopped, 1.0), side="right")
