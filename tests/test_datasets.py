@@ -1,0 +1,83 @@
+"""The bundled measurements and their catalogue."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bslib
+from bslib.datasets import DATA
+
+# The size, the unit, and who measured or printed each set.
+EXPECTED = {
+    "aluminium_21kpsi": (101, "1000 cycles", "Birnbaum & Saunders (1969)"),
+    "aluminium_26kpsi": (102, "1000 cycles", "Birnbaum & Saunders (1969)"),
+    "aluminium_31kpsi": (101, "1000 cycles", "Birnbaum & Saunders (1969)"),
+    "bearings": (10, "hours", "McCool (1974)"),
+    "carbon_fibre_10mm": (63, "GPa", "Bader & Priest (1982)"),
+    "carbon_fibre_20mm": (69, "GPa", "Bader & Priest (1982)"),
+    "locomotive_controls": (96, "1000 miles", "Nelson (1982)"),
+    "wind_bergen": (30, "0.1 m/s", "Quintino"),
+    "wind_coruna": (30, "0.1 m/s", "Quintino"),
+}
+
+
+def test_the_catalogue_lists_every_file():
+    catalogue = bslib.list_datasets()
+    assert list(catalogue.index) == list(EXPECTED)
+    assert list(catalogue.columns) == ["unit", "description", "source"]
+    assert catalogue.notna().all(axis=None)
+    assert {path.stem for path in DATA.glob("*.csv")} == {"datasets", *EXPECTED}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_size_unit_and_source(name):
+    size, unit, source = EXPECTED[name]
+    data = bslib.load_dataset(name)
+    kind = bslib.Censored if name == "locomotive_controls" else pd.Series
+    assert isinstance(data, kind)
+    assert (data.name, len(data), data.attrs["unit"]) == (name, size, unit)
+    assert source in data.attrs["source"]
+    assert data.attrs == bslib.list_datasets().loc[name].to_dict()
+    assert data.values.dtype == float
+    assert np.all((data.values > 0) & np.isfinite(data.values))
+
+
+def test_the_locomotive_test_stopped_at_one_distance():
+    data = bslib.load_dataset("locomotive_controls")
+    assert data.runout.sum() == 59
+    assert set(data.values[data.runout]) == {135}
+    assert data.failures.max() < 135
+
+
+@pytest.mark.parametrize(
+    ("name", "printed", "elsewhere"),
+    [
+        ("aluminium_21kpsi", 990, 999),
+        ("aluminium_21kpsi", 1940, 1924),
+        ("carbon_fibre_20mm", 1.977, 1.997),
+    ],
+)
+def test_where_copies_differ_ours_follows_the_paper(name, printed, elsewhere):
+    values = set(bslib.load_dataset(name))
+    assert printed in values
+    assert elsewhere not in values
+
+
+def test_the_wind_speeds_keep_their_pairing():
+    coruna, bergen = map(bslib.load_dataset, ["wind_coruna", "wind_bergen"])
+    assert (coruna < bergen).sum() == 13
+
+
+def test_changing_a_loaded_set_leaves_the_next_load_alone():
+    first = bslib.load_dataset("bearings")
+    first.iloc[0], first.attrs["unit"] = -1, "days"
+    second = bslib.load_dataset("bearings")
+    assert (second.iloc[0], second.attrs["unit"]) == (152.7, "hours")
+
+
+@pytest.mark.parametrize("name", ["aluminum_21kpsi", "bearings.csv", "datasets", None])
+def test_an_unknown_name_gets_the_list_of_names(name):
+    with pytest.raises(
+        ValueError, match=f"{name!r}.*'aluminium_21kpsi'.*'wind_coruna'"
+    ):
+        bslib.load_dataset(name)
