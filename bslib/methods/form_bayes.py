@@ -9,7 +9,7 @@ from bslib import checks
 from bslib.arrays import Array, Floats, blocks
 from bslib.cautions import PriorWarning, warn
 from bslib.methods.inversion import invert
-from bslib.models.forms import ExponentialForm, fit_form
+from bslib.models.forms import ExponentialForm, PowerForm, fit_form
 from bslib.samples import Sample
 
 
@@ -19,7 +19,7 @@ class FormBayesMethod:
 
     Each prior is a pair (shape, rate), and the defaults are the paper's. θ has the unit
     of 1/g, so its priors mean something different in every unit. A `PriorWarning` says
-    when the data put a θ in the outer 0.1% of its prior.
+    when the data put a θ in either outer 0.1% of its prior, or c in the upper 0.1%.
 
     Parameters
     ----------
@@ -66,6 +66,13 @@ class FormBayesMethod:
         for sample, prior in groups:
             _warn_of_conflict(form, sample, estimate, prior)
         power, rate = (1.0, 0.0) if self.shape is None else self.shape
+        if special.gammaincc(power, rate * estimate) < 0.001:
+            warn(
+                f"the data put the shape c near {estimate:.3g}, far above its prior "
+                f"mean of {power / rate:g}, so the prior is moving the answer. Give "
+                "FormBayesMethod a prior that suits it, or shape=None for a flat one",
+                PriorWarning,
+            )
 
         def log_density(t: Array) -> Array:  # of t = log(c / estimate)
             c = estimate * np.exp(t)
@@ -80,7 +87,9 @@ class FormBayesMethod:
 
         n = x.values.size + y.values.size
         label = f"the shape of model {form.name!r}"
-        reach = 10 + max(0.0, np.log(estimate))
+        # A power form's likelihood vanishes as c → 0. Another may level off, as the
+        # Gompertz does at the exponential, and leave the prior to end the tail.
+        reach = (10 if isinstance(form, PowerForm) else 22) + max(0.0, np.log(estimate))
         t = invert(log_density, 1 / np.sqrt(n), reach, rng.random(n_draws), n, label)
         # log Σ g is smooth in c, so a spline spares a pass over the data for each draw.
         knots = np.linspace(t.min(), t.max(), 129)

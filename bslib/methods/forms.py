@@ -7,7 +7,7 @@ from bslib.arrays import Array, blocks
 from bslib.cautions import SimulationWarning, warn
 from bslib.intervals import Rule
 from bslib.methods.bootstrap import resamples
-from bslib.models.forms import FORMS, ExponentialForm, fit_form
+from bslib.models.forms import FORMS, ExponentialForm, PowerForm, fit_form
 from bslib.samples import Sample
 
 
@@ -20,12 +20,20 @@ def wald(
     squared slope of logit R in log c, over the curvature of the profile likelihood.
     """
     shape, logit = fit_form(form, x, y)
-    h, pair = 1e-3, (x.values, y.values)
-    if form in FORMS.values():  # free of the unit, so choose one that keeps the digits
-        pair = (x.values / x.values[0], y.values / x.values[0])
+    h, together = 1e-3, (x.values, y.values)
+    apart = together
+    if isinstance(form, PowerForm):
+        # Units that keep the digits. The curvature allows each sample one of its own.
+        together = (x.values / x.values[0], y.values / x.values[0])
+        apart = (together[0], y.values / y.values[0])
     log_c = np.log(shape) + np.array([-h, 0, h])
-    curvature = -np.diff(form._profile(*pair, log_c), 2)[0] / h**2
-    before, _, after = form._logit(*pair, np.exp(log_c))
+    curvature = -np.diff(form._profile(*apart, log_c), 2)[0] / h**2
+    if not 0 < curvature < np.inf:
+        raise ValueError(
+            f"model {form.name!r} has a likelihood too flat in c, near {shape:g}, to "
+            "give a standard error. Use method='bootstrap' or 'bayes'"
+        )
+    before, _, after = form._logit(*together, np.exp(log_c))
     variance = (
         1 / x.values.size
         + 1 / y.values.size

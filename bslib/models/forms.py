@@ -24,7 +24,9 @@ class ExponentialForm:
 
     Stress and strength each have their own θ and share the shape c > 0. Both functions
     return logarithms, because g itself overflows for quite ordinary data, and both
-    must broadcast arrays of x against arrays of c.
+    must broadcast arrays of x against arrays of c. The shape may be a pure number, a
+    rate or a scale: it is sought within a factor of 100,000 of 1, of the reciprocal of
+    a typical value, and of a typical value, in that order.
 
     Parameters
     ----------
@@ -57,26 +59,48 @@ class ExponentialForm:
     inverse: bool = False
     name: str = "exponential form"
 
+    def __post_init__(self) -> None:
+        for role in ("log_g", "log_slope"):
+            if not callable(function := getattr(self, role)):
+                raise ValueError(f"{role} is {function!r}, not a function of (x, c)")
+        if not isinstance(self.inverse, bool | np.bool_):
+            raise ValueError(f"inverse is {self.inverse!r}, but must be True or False")
+
     def __repr__(self) -> str:
         return f"<ExponentialForm: {self.name}>"
 
-    def _check(self, sample: Sample, c: float) -> None:
-        """Refuse functions that are not a monotone g and its derivative."""
-        x, shape, h = sample.values, np.array([c]), 1e-5 / max(c, 1.0)
-        with np.errstate(all="ignore"):
-            change = self.log_g(x * np.exp(h), shape) - self.log_g(x / np.exp(h), shape)
-            stated = x * np.exp(self.log_slope(x, shape) - self.log_g(x, shape))
-        if np.shape(change) != x.shape or not np.isfinite([change, stated]).all():
-            cause = "log_g and log_slope must give a finite number for each value"
-        elif (change * (-1 if self.inverse else 1) < 0).any():
+    def _require_broadcasting(self, x: Array) -> None:
+        """Refuse functions that do not give one number for each x and each c."""
+        for role in ("log_g", "log_slope"):
+            need = (
+                f"model {self.name!r}: {role}(x, c) must use both of its arguments, "
+                "with NumPy functions that broadcast arrays"
+            )
+            try:
+                shape = np.shape(getattr(self, role)(x, np.array([[0.5], [2.0]])))
+            except (TypeError, ValueError) as error:
+                raise ValueError(f"{need}, but it raised: {error}") from error
+            if shape != (2, x.size):
+                raise ValueError(f"{need}, but gave shape {shape} for {(2, x.size)}")
+
+    def _fault(self, x: Array, c: float) -> str | None:
+        """Say why the functions are not a monotone g and its derivative, if so."""
+        shape, h = np.array([c]), 1e-6
+        log_g = self.log_g(x, shape)
+        rate = x * np.exp(self.log_slope(x, shape) - log_g)  # |∂ log g / ∂ log x|
+        step = h / np.clip(rate, 1, 1e5)
+        up, down = x * np.exp(step), x / np.exp(step)
+        change = self.log_g(up, shape) - self.log_g(down, shape)
+        noise = 1e-13 * (1 + np.abs(log_g))
+        if not np.isfinite([change, rate]).all():
+            cause = "log_g and log_slope must give a finite logarithm for each value"
+        elif (change * (-1 if self.inverse else 1) < -noise).any():
             cause = f"g runs the wrong way for inverse={self.inverse}"
-        elif not np.allclose(np.abs(change), 2 * h * stated, rtol=1e-3, atol=1e-12):
+        elif not np.allclose(np.abs(change), 2 * step * rate, rtol=1e-3, atol=noise):
             cause = "log_slope is not the logarithm of the size of g's derivative in x"
         else:
-            return
-        raise ValueError(
-            f"model {self.name!r} fails on {sample.label} at c = {c:g}: {cause}"
-        )
+            return None
+        return f"at c = {c:g}, {cause}"
 
     def _sums(self, x: Array, c: Array) -> tuple[Floats, Floats]:
         """Return log Σ g and Σ log |g′| over the last axis, for each c."""
@@ -96,23 +120,27 @@ class ExponentialForm:
         contrast = log_y - log_x + np.log(x.shape[-1] / y.shape[-1])
         return -contrast if self.inverse else contrast
 
-    def _fit(self, x: Array, y: Array, near: float | None = None) -> FormFit:
-        """Fit each row of `x` with the same row of `y`, seeking c close to `near`."""
-        if near is None:
-            grid = np.arange(-12.0, 12.5, 0.5)
-        else:
-            grid = np.log(near) + np.arange(-4.0, 4.5, 1.0)
-        heights = np.array([self._profile(x, y, np.full(len(x), v)) for v in grid])
-        best, spacing = grid[heights.argmax(axis=0)], grid[1] - grid[0]
-        low, high = best - spacing, best + spacing
-        for _ in range(32):  # bisect on the sign of the slope
-            mid = (low + high) / 2
-            rising = self._profile(x, y, mid + 1e-5) > self._profile(x, y, mid - 1e-5)
-            low, high = np.where(rising, mid, low), np.where(rising, high, mid)
+    @np.errstate(all="ignore")  # a reader's g may overflow far from the peak
+    def _fit(self, x: Array, y: Array, near: float = 1.0, reach: int = 4) -> FormFit:
+        """Fit each row of `x` with that of `y`, for log(c / `near`) in ±`reach`."""
+
+        def height(log_c: Array) -> Floats:
+            return self._profile(x, y, log_c)
+
+        grid = np.log(near) + np.arange(-reach, reach + 1)
+        t = grid[np.argmax([height(np.full(len(x), v)) for v in grid], axis=0)]
+        h = 1e-4
+        for step in 0.5 ** np.arange(1, 8):  # bisect on the sign of the slope
+            t += np.where(height(t + h) > height(t - h), step, -step)
+        for _ in range(2):  # then move to the top of the parabola through three points
+            before, at, after = height(t - h), height(t), height(t + h)
+            move = h / 2 * (after - before) / (2 * at - before - after)
+            level = np.abs(move) < 2 * step  # false if the peak lies beyond the scan
+            t += np.where(level, move, 0)
         # A maximum stands clear on both sides; a plateau does not.
-        sides = np.maximum(self._profile(x, y, low - 1), self._profile(x, y, low + 1))
-        found = (self._profile(x, y, low) > sides + 1e-7) & np.isfinite(sides)
-        return FormFit(np.exp(low), self._logit(x, y, np.exp(low)), found)
+        left, right = height(t - 0.5), height(t + 0.5)
+        clear = (height(t) > np.maximum(left, right) + 1e-7) & np.isfinite(left + right)
+        return FormFit(np.exp(t), self._logit(x, y, np.exp(t)), level & clear)
 
 
 class PowerForm(ExponentialForm):
@@ -127,7 +155,7 @@ class PowerForm(ExponentialForm):
             name="inverse-weibull" if inverse else "weibull",
         )
 
-    def _fit(self, x: Array, y: Array, near: float | None = None) -> FormFit:
+    def _fit(self, x: Array, y: Array, near: float = 1.0, reach: int = 4) -> FormFit:
         """Solve the likelihood equation for c, which has exactly one root.
 
         It says that 1/c is the average amount by which weighting log x by x^c raises
@@ -172,20 +200,31 @@ def log_sum_exp(logs: Array) -> Floats:
     return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
 
 
+@np.errstate(all="ignore")
 def fit_form(
     form: ExponentialForm, stress: Sample, strength: Sample
 ) -> tuple[float, float]:
     """Return the MLEs of c and of logit R for two checked samples."""
-    custom = not isinstance(form, PowerForm)
-    fitted = form._fit(stress.values[None], strength.values[None])
-    shape = float(fitted.shape[0])
-    if custom:
-        for sample in (stress, strength):
-            form._check(sample, shape if fitted.found[0] else 1 / sample.values[-1])
-    if not fitted.found[0]:
-        raise ValueError(
-            f"model {form.name!r} has no maximum-likelihood fit to {stress.label} and "
-            f"{strength.label}: the likelihood has no peak for c from 1e-5 to 1e5. "
-            "The form may not suit these data, or their unit"
-        )
-    return shape, float(fitted.logit[0])
+    x, y = stress.values[None], strength.values[None]
+    if isinstance(form, PowerForm):
+        fitted = form._fit(x, y)
+        return float(fitted.shape[0]), float(fitted.logit[0])
+    both = np.append(x, y)
+    form._require_broadcasting(both)
+    typical, faults = float(np.median(both)), []
+    for near in (1.0, 1 / typical, typical):  # c as a pure number, a rate, a scale
+        fitted = form._fit(x, y, near, reach=12)
+        if fitted.found[0]:
+            faults.append(form._fault(both, fitted.shape[0]))
+            if faults[-1] is None:
+                return float(fitted.shape[0]), float(fitted.logit[0])
+    # With no peak to test them at, blame the functions only if they fail at two shapes.
+    faults = faults or [form._fault(both, c) for c in (0.7 / typical, 0.7)]
+    data = f"{stress.label} and {strength.label}"
+    if all(faults):
+        raise ValueError(f"model {form.name!r} fails on {data}: {faults[0]}")
+    raise ValueError(
+        f"model {form.name!r} has no maximum-likelihood fit to {data}: the likelihood "
+        "has no peak in c. The form may not suit these data or, if it has no scale "
+        "parameter, their unit: try dividing both samples by a typical value"
+    )
