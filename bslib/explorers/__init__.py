@@ -91,7 +91,7 @@ def hpd() -> Explorer:
         intervals.hpd,
         (
             Control("Groups", ("X over Y", "Y over X"), "X over Y"),
-            Control("Specimens a sample, n", (10, 15, 20, 30, 50, 100), 20),
+            Control("Specimens a sample, n", (10, 15, 20, 30, 50), 20),
         ),
     )
 

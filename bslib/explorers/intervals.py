@@ -14,7 +14,6 @@ from bslib.intervals import Rule
 from bslib.methods.bayes import BayesMethod
 from bslib.models.birnbaum_saunders import BirnbaumSaunders
 
-# In the order of the book's colours, C0 to C6.
 METHODS = (
     "gpq",
     "fiducial",
@@ -50,24 +49,24 @@ def coverage(figure: Figure, n: int, method: str) -> str:
     above, below = low > truth, high < truth
     hit, order = ~(above | below), np.arange(1, 101)
 
-    colour = f"C{METHODS.index(method)}"
-    ax.vlines(order[hit], low[hit], high[hit], color=colour, lw=1.8, alpha=0.45)
-    ax.plot(order[hit], estimate[hit], "o", color=colour, ms=2)
+    ax.vlines(order[hit], low[hit], high[hit], color="C0", lw=1.8, alpha=0.45)
+    ax.plot(order[hit], estimate[hit], "o", color="C0", ms=2)
     for miss, marker, side in ((above, "^", "above"), (below, "v", "below")):
         label = f"{miss.sum()} wholly {side}"
         ax.vlines(order[miss], low[miss], high[miss], color="k", lw=1.8)
         ax.plot(order[miss], estimate[miss], marker, color="k", ms=6, label=label)
     ax.axhline(truth, color="0.2", lw=1, ls="--", label="truth")
-    ax.set(xlim=(0, 101), ylim=(0.1, 40), yscale="log")
+    ax.set(xlim=(0, 101), ylim=(0.15, 25), yscale="log")
     ax.set(xlabel="Experiment", ylabel="CV(X) / CV(Y) (log scale)")
-    ax.set_yticks([0.1, 0.3, 1, 3, 10, 30], ["0.1", "0.3", "1", "3", "10", "30"])
+    ax.set_yticks([0.2, 0.5, 1, 2, 5, 10], ["0.2", "0.5", "1", "2", "5", "10"])
     ax.minorticks_off()
-    ax.set_title(f"{hit.sum()} of 100 cover the truth")
+    ax.set_title(f"{method}: {hit.sum()} of 100 cover the truth")
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
     return (
         f"{hit.sum()} of these 100 {method} intervals cover the true ratio, "
         f"{truth:.2f}, with {above.sum()} wholly above it and {below.sum()} wholly "
-        "below. An exact 95% method would cover 95 times, give or take 2."
+        "below. An exact 95% method would cover 95 times, give or take 2. Their "
+        f"median length is {np.median(high - low):.1f}."
     )
 
 
@@ -82,11 +81,12 @@ def hpd(figure: Figure, groups: str, n: int) -> str:
     )
     ratio = np.asarray(x.var() / y.var())
     draws = {"X over Y": ratio, "Y over X": 1 / ratio}
-    most, tallest = (15, 0.55) if groups == "X over Y" else (1.8, 4.4)
+    most, tallest = (15, 0.5) if groups == "X over Y" else (1.8, 4.2)
     counts, edges = np.histogram(draws[groups], 90, (0, most))
     left.stairs(counts / ratio.size / edges[1], edges, fill=True, color="0.8")
     left.set(xlim=(0, most), ylim=(-0.24 * tallest, tallest), ylabel="Density")
     left.set_yticks([tick for tick in left.get_yticks() if 0 <= tick <= tallest])
+    left.locator_params("x", nbins=4)
     left.set_xlabel(f"Var({groups[0]}) / Var({groups[-1]})")
     left.set_title(f"Draws and 95% limits, {groups}")
 
@@ -100,7 +100,7 @@ def hpd(figure: Figure, groups: str, n: int) -> str:
             style = {"color": colour, "marker": marker, "alpha": 1 if chosen else 0.35}
             right.plot(ends, [height] * 2, **style)
             text = f"{name}, {order}{', inverted' * step}"
-            right.text(1.08, height + 0.22, text, size=8.5, alpha=1 if chosen else 0.6)
+            right.text(1.08, height + 0.22, text, size=8, alpha=1 if chosen else 0.6)
             if chosen:
                 level = -0.08 * (row + 1) * tallest
                 left.plot(limits, [level] * 2, label=name, **style)

@@ -30,6 +30,8 @@ def shape(figure: Figure, alpha: float, beta: float) -> str:
     left.axvline(beta, color="0.2", lw=1, ls=":", label=f"median {beta:.2f}")
     left.axvline(life.mean(), color="C1", lw=1, label=f"mean {life.mean():.2f}")
     left.set(xlim=(0, 4), ylim=(0, 3), xlabel="Life", ylabel="Density")
+    if (peak := life.pdf(x).max()) > 3:
+        left.text(1.2 * beta, 2.1, f"↑ to {peak:.1f}", color="C0")
     left.set_title(f"BS({alpha}, {beta}) has CV {life.cv():.2f}")
     left.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=1)
 
@@ -94,13 +96,14 @@ def runouts(figure: Figure, stop: int, treatment: str) -> str:
 
     rank = np.arange(1, lives.size + 1)
     kept = ~runout | (treatment != "dropped")
-    left.hlines(rank, 0, lives, color="0.88", lw=1.2)
+    left.hlines(rank, 0, lives, color="0.75", lw=1.2)
     left.hlines(rank[kept], 0, seen[kept], color="C0", lw=1.2)
     left.plot(lives[~runout], rank[~runout], "x", color="C0")
     marker = {"censored": ">", "failures": "x", "dropped": ""}[treatment]
     left.plot(seen[runout], rank[runout], marker=marker, ls="", color="C1")
-    left.axvline(stop, color="0.2", lw=1, ls=":", zorder=0)
+    left.axvspan(stop, 2600, color="0.95", lw=0, zorder=0)
     left.set(xlim=(0, 2600), xlabel="Life (1000 cycles)", ylabel="Specimen")
+    left.text(2550, 1, "unseen", ha="right", c="0.4")
     left.set_title(f"Run-outs: {runout.sum()} of {lives.size}")
 
     x = np.linspace(1, 2600, 300)
@@ -108,7 +111,7 @@ def runouts(figure: Figure, stop: int, treatment: str) -> str:
     right.plot(x, fit(data).cdf(x), color="C0", label="stopped test")
     right.plot([median.low, median.high], [0.5, 0.5], "|-", color="C1", ms=8)
     right.plot(median.estimate, 0.5, "o", color="C1", label="median, 95% limits")
-    right.axvline(stop, color="0.2", lw=1, ls=":", zorder=0)
+    right.axvspan(stop, 2600, color="0.95", lw=0, zorder=0)
     right.set(xlim=(0, 2600), ylim=(0, 1), xlabel="Life (1000 cycles)")
     right.set(ylabel="Share failed", title=f"Median life {median.estimate:,.0f}")
     right.legend(loc="lower right", fontsize=8, handlelength=1.4, borderaxespad=0)
