@@ -70,6 +70,10 @@ class BirnbaumSaunders:
     def __hash__(self) -> int:
         return hash((self.alpha.tobytes(), self.beta.tobytes()))
 
+    def __reduce__(self) -> tuple[type, tuple[Floats, Floats]]:
+        # Copies go through __init__, so that their arrays are read-only too.
+        return type(self), (self.alpha, self.beta)
+
     def to_normal(self, x: ArrayLike) -> Floats:
         """Return the standard normal value z that belongs to the life `x`."""
         x = np.maximum(checks.not_nan(x, "x"), 0.0)
