@@ -1,10 +1,15 @@
-"""A headless Chromium for the tests that need a real browser."""
+"""A headless Chromium, and the built site served as GitHub Pages would serve it."""
 
 import os
 import shutil
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
+HTML = Path(__file__).parents[2] / "_build" / "html"
+PREFIX = "/some-repository/"
 NAMES = (
     "chromium",
     "chromium-browser",
@@ -40,3 +45,30 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=executable, args=QUIET)
         yield chromium
         chromium.close()
+
+
+class Pages(SimpleHTTPRequestHandler):
+    """Serves the site under PREFIX alone, so that a link from the root fails."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments, directory=HTML)
+
+    def send_head(self):
+        if not self.path.startswith(PREFIX):
+            return self.send_error(404)
+        self.path = "/" + self.path.removeprefix(PREFIX)
+        return super().send_head()
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The address of the built site, on loopback."""
+    if not (HTML / "index.html").exists():
+        unavailable("the site is not built (run make book)")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Pages) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}{PREFIX}"
+        server.shutdown()

@@ -1,0 +1,34 @@
+// Sliders that choose among the frames which _tools/sliders.py drew in advance.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const explorer of document.querySelectorAll(".explorer")) {
+    const readings = JSON.parse(explorer.dataset.readings);
+    const controls = explorer.querySelector(".explorer-controls");
+    const sliders = [...controls.querySelectorAll("input")];
+    const address = (key) => `${explorer.dataset.frames}/${key}.png`;
+
+    const update = () => {
+      for (const slider of sliders) {
+        const text = JSON.parse(slider.dataset.values)[slider.value];
+        slider.setAttribute("aria-valuetext", text);
+        slider.nextElementSibling.textContent = text;
+      }
+      const key = sliders.map((slider) => slider.value).join("-");
+      explorer.querySelector("img").src = address(key);
+      explorer.querySelector("p").textContent = readings[key];
+    };
+
+    // Fetch the other frames only when the reader reaches for a slider.
+    let frames;
+    const preload = () => {
+      frames ??= Object.keys(readings).map((key) =>
+        Object.assign(new Image(), { src: address(key) }),
+      );
+    };
+
+    controls.addEventListener("input", update);
+    controls.addEventListener("pointerenter", preload);
+    controls.addEventListener("focusin", preload);
+    controls.hidden = false;
+    update();
+  }
+});

@@ -1,0 +1,98 @@
+"""Write the chapters as notebooks for students: plain Markdown, and no solutions."""
+
+import argparse
+from pathlib import Path
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from _tools.plain import Book, Directive, Page, blocks
+
+ROOT = Path(__file__).parents[2]
+
+
+def convert(path: Path, book: Book, *, solutions: bool) -> nbformat.NotebookNode:
+    """Return a chapter in plain Markdown.
+
+    Without `solutions`, each gives way to an empty cell, and no outputs are stored.
+    """
+    notebook, page = nbformat.read(path, as_version=4), Page(book, path)
+    cells, prose = [], []
+    solving = False  # between {solution-start} and {solution-end}
+
+    def add(*more):
+        """Close the Markdown cell that has been gathering, and add cells after it."""
+        if text := "\n\n".join(filter(None, prose)):
+            cells.append(new_markdown_cell(text))
+        prose.clear()
+        cells.extend(more)
+
+    for cell in notebook.cells:
+        if cell.cell_type != "markdown":
+            caption = page.caption(cell)
+            if solutions or not solving:
+                add(plain_code(cell, outputs=solutions))
+                prose.append(caption)
+                add()
+            continue
+        for block in blocks(cell.source):
+            name = block.name if isinstance(block, Directive) else None
+            if name in ("solution-start", "solution-end"):
+                if solving == (name == "solution-start"):
+                    raise ValueError(f"{path.name}: a {{{name}}} is out of place")
+                solving = not solving
+            # A solution is converted even when it is left out, to keep the numbering.
+            cited = set(page.cited)
+            text = page.markdown(block if isinstance(block, str) else block.source)
+            if solutions or not (solving or name == "solution"):
+                prose.append(text)
+            else:
+                page.cited = cited
+                if name in ("solution", "solution-start"):
+                    add(new_code_cell("# Your answer"))
+        add()
+    if solving:
+        raise ValueError(f"{path.name}: a solution has no {{solution-end}}")
+    prose.append(page.references())
+    add()
+    for position, cell in enumerate(cells):
+        cell.id = f"cell-{position}"
+    notebook.cells, notebook.nbformat_minor = cells, 5
+    return notebook
+
+
+def plain_code(cell, *, outputs: bool):
+    """Copy a code cell, folded in JupyterLab if it is folded on the site."""
+    copy = new_code_cell(cell.source)
+    if "hide-input" in cell.metadata.get("tags", []):
+        copy.metadata.jupyter = {"source_hidden": True}
+    if outputs:
+        copy.outputs, copy.execution_count = cell.outputs, cell.execution_count
+    return copy
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Write one notebook for each numbered chapter."""
+    parser = argparse.ArgumentParser("python -m _tools.handouts", description=__doc__)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=ROOT / "_build" / "handouts",
+        help="the folder to write to (default: _build/handouts)",
+    )
+    parser.add_argument(
+        "--solutions", action="store_true", help="keep the solutions and the outputs"
+    )
+    options = parser.parse_args(arguments)
+    if options.output.resolve() == (ROOT / "book").resolve():
+        parser.error("that would overwrite the chapters: choose another folder")
+    book = Book(ROOT)
+    options.output.mkdir(parents=True, exist_ok=True)
+    for path in book.chapters:
+        notebook = convert(path, book, solutions=options.solutions)
+        nbformat.write(notebook, options.output / path.name)
+    print(f"Wrote {len(book.chapters)} notebooks to {options.output}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""A Sphinx extension for the links that depend on where the book is published.
+
+BOOK_REPOSITORY_URL and BOOK_BRANCH give the address at build time. Without the first,
+the site has no repository links and no launch buttons.
+"""
+
+import os
+import re
+from html import escape
+from pathlib import Path
+
+import nbformat
+from sphinx.errors import ConfigError
+
+from _tools.handouts import convert
+from _tools.plain import Book
+
+ADDRESS = re.compile(r"https://(github|gitlab)\.com/[\w.-]+/[\w.-]+")
+
+
+def theme_options(environment) -> dict:
+    """Return the theme's repository and launch options."""
+    url = environment.get("BOOK_REPOSITORY_URL", "").rstrip("/").removesuffix(".git")
+    if not url:
+        return {"repository_url": "", "launch_buttons": {}}
+    if not (found := ADDRESS.fullmatch(url)):
+        raise ConfigError(
+            f"BOOK_REPOSITORY_URL is {url!r}: give the https address of a repository "
+            "on github.com or gitlab.com, ending in OWNER/NAME, or leave it unset"
+        )
+    launch = {
+        "notebook_interface": "jupyterlab",
+        "binderhub_url": "https://mybinder.org",
+    }
+    if found[1] == "github":  # Colab opens notebooks from nowhere else
+        launch["colab_url"] = "https://colab.research.google.com"
+    return {
+        "repository_url": url,
+        "repository_branch": environment.get("BOOK_BRANCH") or "main",
+        "use_repository_button": True,
+        "use_issues_button": True,
+        "launch_buttons": launch,
+    }
+
+
+def install_line(options: dict) -> str | None:
+    """Return the notebook line that installs the package from the repository."""
+    if url := options["repository_url"]:
+        return f"%pip install git+{url}@{options['repository_branch']}"
+    return None
+
+
+def configure(app, config):
+    """Give the theme the repository's address, if there is one."""
+    config.html_theme_options.update(theme_options(os.environ))
+
+
+def explain_colab(app, pagename, templatename, context, doctree):
+    """Say how to get the package on Colab, which copies one notebook and no more."""
+    options = app.config.html_theme_options
+    notebook = context.get("page_source_suffix") == ".ipynb"
+    if notebook and "colab_url" in options["launch_buttons"]:
+        note = (
+            '<details class="colab-note"><summary>Running this page on Colab?</summary>'
+            "<p>Run this line in a new cell first. Binder needs no such step.</p>"
+            f'<div class="highlight"><pre>{escape(install_line(options))}</pre></div>'
+            "</details>"
+        )
+        context["body"] = context["body"].replace("</h1>", f"</h1>{note}", 1)
+
+
+def write_downloads(app, exception):
+    """Make the download button give plain Markdown, since JupyterLab shows MyST raw."""
+    if exception or app.builder.format != "html":
+        return
+    book = Book(Path(app.srcdir))
+    line = install_line(app.config.html_theme_options)
+    for name in app.env.found_docs:
+        source = Path(app.env.doc2path(name))
+        if source.suffix == ".ipynb":
+            notebook = convert(source, book, solutions=True)
+            if line:
+                text = f"If `import bslib` fails, run `{line}` in a new cell."
+                notebook.cells.insert(
+                    0, nbformat.v4.new_markdown_cell(text, id="setup")
+                )
+            nbformat.write(notebook, Path(app.outdir, "_sources", f"{name}.ipynb"))
+
+
+def setup(app):
+    """Register the extension."""
+    app.connect("config-inited", configure)
+    app.connect("html-page-context", explain_colab)
+    app.connect("build-finished", write_downloads)
+    return {"parallel_read_safe": True}
