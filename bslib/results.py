@@ -86,7 +86,10 @@ class Interval(Summary):
 
     @cached_property
     def monte_carlo_error(self) -> tuple[float, float]:
-        """The standard errors of `low` and `high` that come from the draws alone."""
+        """The standard errors of `low` and `high` that come from the draws alone.
+
+        For HPD limits they are rough: good to about a third.
+        """
         if self.draws is None:
             return 0.0, 0.0
         rule = Rule(self.interval, self.confidence_level, self.alternative)

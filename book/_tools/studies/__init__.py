@@ -1,5 +1,7 @@
 """The book's simulation studies. Each module here defines a list called STUDIES."""
 
+import importlib
+import pkgutil
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -23,3 +25,13 @@ class Study:
         """Give each setting a seed that follows from it, so that nobody chooses one."""
         for setting in self.settings:
             yield setting | {"seed": zlib.crc32(f"{self.name} {setting}".encode())}
+
+
+def all_studies() -> dict[str, Study]:
+    """Collect the studies of every module here, by name."""
+    return {
+        study.name: study
+        for module in pkgutil.iter_modules(__path__)
+        if module.name not in ("__main__", "runner")
+        for study in importlib.import_module(f"{__name__}.{module.name}").STUDIES
+    }

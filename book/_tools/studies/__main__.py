@@ -1,22 +1,15 @@
 """Rerun the named studies, or all of them: python -m _tools.studies [name ...]."""
 
 import argparse
-import importlib
-import pkgutil
 import time
 from pathlib import Path
 
+from _tools.studies import all_studies
 from _tools.studies.runner import run_studies
 
 ROOT = Path(__file__).parents[3]
 
-modules = [m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)])]
-studies = {
-    study.name: study
-    for name in modules
-    if name not in ("__main__", "runner")
-    for study in importlib.import_module(f"_tools.studies.{name}").STUDIES
-}
+studies = all_studies()
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="*", help=f"any of: {', '.join(studies)}")
 parser.add_argument("--jobs", type=int, default=-1, help="workers (default: all cores)")

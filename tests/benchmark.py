@@ -1,0 +1,129 @@
+"""Measure bslib's speed against its targets: make bench.
+
+Every figure is a ratio of two timings taken turn about in this one run, each the best
+of several. Close other programs first.
+"""
+
+import platform
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import joblib
+import numpy as np
+import scipy
+from scipy import integrate, stats
+
+import bslib
+
+METHODS = ["gpq", "fiducial", "bayes", "cbc-bootstrap", "bootstrap"]
+METHODS += ["likelihood", "wald"]
+FORM_METHODS = ["gpq", "bayes", "bootstrap", "wald"]
+Row = tuple[str, str, float, str, float]  # work, against, figure, "≥" or "≤", target
+rng = np.random.default_rng(0)
+
+
+def ratio(top: Callable, bottom: Callable, rounds: int = 7) -> float:
+    """Return the best time of `top` over the best time of `bottom`."""
+    best = [np.inf, np.inf]
+    for _ in range(rounds):
+        for i, work in enumerate((top, bottom)):
+            until = time.perf_counter() + 0.1
+            while (start := time.perf_counter()) < until:
+                work()
+                best[i] = min(best[i], time.perf_counter() - start)
+    return best[0] / best[1]
+
+
+def scipy_reliability(x: np.ndarray, y: np.ndarray) -> float:
+    stress, strength = (
+        stats.fatiguelife(*stats.fatiguelife.fit(v, floc=0)) for v in (x, y)
+    )
+    return integrate.quad(lambda t: stress.cdf(t) * strength.pdf(t), 0, np.inf)[0]
+
+
+def against_scipy() -> Iterator[Row]:
+    x, y = (bslib.load_dataset(f"carbon_fibre_{mm}mm").to_numpy() for mm in (20, 10))
+    assert np.isclose(
+        scipy_reliability(x, y), bslib.stress_strength(x, y).estimate, 1e-4
+    )
+    options = {"n_resamples": 50, "method": "percentile", "vectorized": False, "rng": 0}
+    theirs = partial(stats.bootstrap, (x, y), scipy_reliability, **options)
+    ours = partial(bslib.stress_strength, x, y, method="bootstrap", rng=0)
+    gain = ratio(theirs, ours, 5) * 10_000 / 50
+    yield "Bootstrap of R, per resample", "SciPy, times faster", gain, "≥", 5000
+
+    theirs = partial(stats.fatiguelife.fit, x, floc=0)
+    gain = ratio(theirs, partial(bslib.fit, x))
+    yield "One fit", "SciPy, times faster", gain, "≥", 30
+    batch = bslib.fit(x).rvs((10_000, x.size), rng=rng)
+    gain = ratio(theirs, partial(bslib.fit, batch, axis=1)) * len(batch)
+    yield "A batch of 10,000 fits, per fit", "SciPy, times faster", gain, "≥", 3000
+
+
+def against_random_numbers() -> Iterator[Row]:
+    x, y = (bslib.load_dataset(f"aluminium_{s}kpsi").to_numpy() for s in (26, 21))
+
+    def numbers() -> None:
+        for n in (x.size, y.size):
+            rng.standard_t(n - 1, 10_000)
+            rng.chisquare(n, 10_000)
+
+    for method, target in {"gpq": 3, "fiducial": 6, "bayes": 6}.items():
+        ours = partial(bslib.variance_ratio, x, y, method=method, rng=rng)
+        cost = ratio(ours, numbers, 15)
+        yield f"Variance ratio, {method}", "40,000 t and χ² numbers", cost, "≤", target
+
+    for name in ("variance_ratio", "cv_ratio", "stress_strength", "life_quantile"):
+        ask = partial(getattr(bslib, name), x, 0.1 if name == "life_quantile" else y)
+        cost = ratio(partial(ask, method="likelihood"), partial(ask, method="gpq"))
+        yield f"`{name}`, likelihood", "gpq", cost, "≤", 20
+
+
+def on_two_workers() -> Iterator[Row]:
+    life = bslib.BirnbaumSaunders(0.5, 1)
+    study = partial(bslib.coverage, bslib.cv_ratio, life, life, n=20, progress=False)
+    study = partial(study, replications=2000, rng=0)
+    gain = ratio(partial(study, n_jobs=1), partial(study, n_jobs=2), 3)
+    yield "Coverage study on two workers", "one, times faster", gain, "≥", 1.7
+
+
+def every_method(n: int, n_draws: int) -> dict[str, Callable]:
+    x, y = (bslib.BirnbaumSaunders(0.5, beta).rvs(n, rng=rng) for beta in (1, 1.5))
+    ask = partial(bslib.stress_strength, x, y, n_draws=n_draws, rng=0)
+    return {method: partial(ask, method=method) for method in METHODS} | {
+        f"Weibull {method}": partial(ask, model="weibull", method=method)
+        for method in FORM_METHODS
+    }
+
+
+def as_samples_grow() -> Iterator[Row]:
+    small, large = every_method(1000, 1000), every_method(10_000, 1000)
+    costs = {name: ratio(large[name], small[name], 3) for name in small}
+    worst = max(costs, key=costs.get)
+    yield f"n = 10,000, worst method ({worst})", "n = 1,000", costs[worst], "≤", 12
+
+    peaks = {}
+    for name, work in every_method(100_000, 1000).items():
+        tracemalloc.start()
+        work()
+        peaks[name] = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+    worst = max(peaks, key=peaks.get)
+    yield f"n = 100,000, worst method ({worst})", "peak MB", peaks[worst], "≤", 1000
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", bslib.PriorWarning)
+    print(
+        f"{platform.machine()}, {joblib.cpu_count()} cores, Python "
+        f"{platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}\n"
+    )
+    print("| Work | Against | Measured | Target | Met |\n|---|---|--:|--:|---|")
+    for part in against_scipy, against_random_numbers, on_two_workers, as_samples_grow:
+        for work, against, figure, side, target in part():
+            met = "yes" if (figure >= target) == (side == "≥") else "no"
+            shown = f"{float(f'{figure:.3g}'):,g}"
+            print(f"| {work} | {against} | {shown} | {side} {target:,} | {met} |")
