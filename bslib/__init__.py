@@ -7,6 +7,8 @@ The companion package of the book. `bslib.plots`, `bslib.explorers` and
 from bslib._version import __version__
 from bslib.cautions import PriorWarning, SimulationWarning
 from bslib.datasets import list_datasets, load_dataset
+from bslib.files import read_samples
+from bslib.goodness import GoodnessOfFit, goodness_of_fit
 from bslib.inference import (
     cv_ratio,
     draw_parameters,
@@ -22,6 +24,7 @@ from bslib.models.birnbaum_saunders import BirnbaumSaunders
 from bslib.models.fitting import fit
 from bslib.models.forms import ExponentialForm
 from bslib.models.overlap import reliability
+from bslib.planning import Plan, plan_sample_size
 from bslib.results import Interval
 from bslib.samples import Censored
 from bslib.simulation import Coverage, coverage
@@ -34,8 +37,10 @@ __all__ = [
     "ExponentialForm",
     "FiducialMethod",
     "FormBayesMethod",
+    "GoodnessOfFit",
     "Interval",
     "LikelihoodMethod",
+    "Plan",
     "PriorWarning",
     "SimulationWarning",
     "__version__",
@@ -43,9 +48,12 @@ __all__ = [
     "cv_ratio",
     "draw_parameters",
     "fit",
+    "goodness_of_fit",
     "life_quantile",
     "list_datasets",
     "load_dataset",
+    "plan_sample_size",
+    "read_samples",
     "reliability",
     "stress_strength",
     "variance_ratio",

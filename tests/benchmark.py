@@ -118,8 +118,9 @@ def as_samples_grow() -> Iterator[Row]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bslib.PriorWarning)
     print(
-        f"{platform.machine()}, {joblib.cpu_count()} cores, Python "
-        f"{platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}\n"
+        f"{platform.machine()}, {joblib.cpu_count()} cores, "
+        f"Python {platform.python_version()}, "
+        f"NumPy {np.__version__}, SciPy {scipy.__version__}\n"
     )
     print("| Work | Against | Measured | Target | Met |\n|---|---|--:|--:|---|")
     for part in against_scipy, against_random_numbers, on_two_workers, as_samples_grow:
