@@ -358,6 +358,17 @@ def test_a_shape_far_above_its_prior_warns_unless_the_prior_is_flat():
         stress_strength(x, x, model="weibull", method=FormBayesMethod(shape=None))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("unit", [1 / 3, 1, 1000])
+def test_vague_priors_raise_no_alarm_and_agree_with_the_pivots(unit):
+    vague = dict.fromkeys(("stress", "strength", "shape"), (1e-4, 1e-4))
+    x, y = (v * unit for v in CARBON)
+    method = FormBayesMethod(**vague)
+    result = stress_strength(x, y, model="weibull", method=method, rng=0)
+    tolerance = 4 * max(result.monte_carlo_error) + 0.0005
+    assert [result.low, result.high] == pytest.approx([0.696, 0.830], abs=tolerance)
+
+
 def test_resamples_with_no_maximum_are_reported():
     x, y = [0.1, 0.2, 0.4, 0.5, 0.7, 0.9, 1.6], [0.2, 0.3, 0.6, 0.9, 1.1, 1.5, 3.1]
     with pytest.warns(bslib.SimulationWarning, match="resamples have no maximum"):

@@ -20,6 +20,7 @@ class FormBayesMethod:
     Each prior is a pair (shape, rate), and the defaults are the paper's. θ has the unit
     of 1/g, so its priors mean something different in every unit. A `PriorWarning` says
     when the data put a θ in either outer 0.1% of its prior, or c in the upper 0.1%.
+    Vague priors, such as (0.001, 0.001) throughout, hardly depend on the unit.
 
     Parameters
     ----------
@@ -66,7 +67,7 @@ class FormBayesMethod:
         for sample, prior in groups:
             _warn_of_conflict(form, sample, estimate, prior)
         power, rate = (1.0, 0.0) if self.shape is None else self.shape
-        if special.gammaincc(power, rate * estimate) < 0.001:
+        if _far_above(power, rate * estimate):
             warn(
                 f"the data put the shape c near {estimate:.3g}, far above its prior "
                 f"mean of {power / rate:g}, so the prior is moving the answer. Give "
@@ -104,14 +105,23 @@ class FormBayesMethod:
         return -contrast if form.inverse else contrast
 
 
+def _far_above(shape: float, value: float) -> bool:
+    """Say whether `value` is in the upper 0.1% of a gamma with rate 1, and held back.
+
+    A vague prior has nearly all its mass close to 0, yet hardly pulls on a value
+    below 1, where the factor exp(−value) has not begun to fall.
+    """
+    return bool(value > 1 and special.gammaincc(shape, value) < 0.001)
+
+
 def _warn_of_conflict(
     form: ExponentialForm, sample: Sample, c: float, prior: tuple[float, float]
 ) -> None:
     shape, rate = prior
     log_sum: Floats = form._sums(sample.values, np.array(c))[0]
     log_theta = np.log(sample.values.size) - log_sum
-    below = special.gammainc(shape, rate * np.exp(min(log_theta, 600)))
-    if not 0.001 < below < 0.999:
+    value = rate * np.exp(min(log_theta, 600))
+    if special.gammainc(shape, value) < 0.001 or _far_above(shape, value):
         warn(
             f"{sample.label} puts log10(theta) near {log_theta / np.log(10):.1f}, far "
             f"from its prior mean of {shape / rate:g}, so the prior is moving the "
