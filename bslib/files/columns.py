@@ -1,0 +1,231 @@
+"""From rows of cells to named columns: titles, header, units and summary rows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from bslib.files.cells import MOST_COLUMNS, Cell, Row, Table, letter, limit, some, tell
+from bslib.files.numbers import PLACEHOLDER, is_numeric
+
+SPECIMEN = re.compile(
+    r"(?:specimen|spec|coupon|serial|s/?n?|proben?|éprouvette|probeta|provino"
+    r"|sample|test|run|part|item|piece|row|obs|unit)? ?"
+    r"(?:id|no|nr|n°|nº|num|number|nummer|#|index|name|code|(?<= )ref)"
+    r"|specimen|spec|coupon|serial|s/n|éprouvette|probeta|provino|row|obs|unnamed 0"
+)
+# These can head specimen numbers, but "Test" beside "Reference" heads measurements.
+PERHAPS_SPECIMEN = re.compile(r"sample|test|run|part|item|piece|probe|unit")
+_UNIT = re.compile(
+    r"(?:in )?(?:[x×]? ?10\S* ?|thousands? (?:of )?|millions? (?:of )?)?"
+    r"(?:(?:k|m|kilo|mega)?(?:cycles?|cyc|zyklen)|[kmg]pa|k?psi|ksi|k?n|n/mm[2²]"
+    r"|h|hrs?|hours|min|minutes|s|seconds|days|km|mm|miles|revs?|m/s|%|-)?",
+    re.I,
+)
+_SUMMARY = re.compile(
+    r"(?:mean|average|avg|median|sd|s\.d|std|st\.? ?dev|standard deviation|variance"
+    r"|total|sum|count|minimum|maximum|mittelwert|moyenne)\b",
+    re.I,
+)
+_SHORT_SUMMARY = re.compile(r"(?:n|min|max|var|cv|cov|se)\b", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The cells under one name."""
+
+    index: int
+    name: str  # unique in the table
+    heading: str  # as written, in lower case and without punctuation
+    unit: str
+    cells: dict[int, Cell]  # by row
+    table_rows: list[int]  # the rows in which any column has something
+
+    @cached_property
+    def entries(self) -> list[Cell]:
+        """The cells that say something."""
+        return [c for c in self.cells.values() if not PLACEHOLDER.fullmatch(c.text)]
+
+    @cached_property
+    def numeric(self) -> bool:
+        """Whether there is any number."""
+        return any(map(is_numeric, self.entries))
+
+    def __repr__(self) -> str:
+        return repr(self.name)
+
+
+def words(text: str) -> str:
+    """Reduce a heading or a code to lower-case words."""
+    return " ".join(re.sub(r"[-_.:?]", " ", text).casefold().split())
+
+
+def find_columns(table: Table, header: int | None) -> list[Column]:
+    """Find the header, and return the columns that have something under it."""
+    rows = table.rows
+    numeric = [number for number, row in rows.items() if _has_number(row)]
+    if not numeric:
+        first = [cell for row in rows.values() for cell in row.values()]
+        found = f"it holds {some(first)}" if first else "it is empty"
+        raise ValueError(f"the file has no numbers: {found}")
+    start = _find_start(rows, numeric) if not header else header + 1
+    if header is None:
+        header = _find_header(rows, start)
+    elif header and header not in rows:
+        raise ValueError(f"header is {header}, but that row is empty")
+    names = rows.get(header, {})
+    body = {n: row for n, row in rows.items() if n > (header or start - 1)}
+    units: Row = {}
+    if header and body and _is_units(body[min(body)]):
+        units = body.pop(min(body))
+    _drop_summaries(body)
+    cells: dict[int, dict[int, Cell]] = {}
+    for row in body.values():
+        for index, cell in row.items():
+            cells.setdefault(index, {})[cell.row] = cell
+    if names and table.separator == ",":
+        beyond = [next(iter(c.values())) for i, c in cells.items() if i > max(names)]
+        if beyond:
+            raise ValueError(
+                f"{beyond[0]} lies beyond the last name in row {header}. Put numbers "
+                "and remarks that contain commas in quotes, or name that column"
+            )
+    limit(len(cells), MOST_COLUMNS, "columns")
+    unique = _name(sorted(cells), names, rows.get(header - 1, {}))
+    used = [number for number, row in body.items() if row]
+    return [
+        Column(
+            i,
+            name,
+            words(_text(names, i)),
+            _unit(name, _text(units, i)),
+            cells[i],
+            used,
+        )
+        for i, name in unique.items()
+    ]
+
+
+def _text(row: Row, index: int) -> str:
+    return row[index].text if index in row else ""
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_numeric, row.values()))
+
+
+def _filled(row: Row) -> set[int]:
+    return {index for index, cell in row.items() if not cell.merged}
+
+
+def _is_units(row: Row) -> bool:
+    texts = [cell.text for cell in row.values()]
+    return (
+        not _has_number(row)
+        and not all(map(PLACEHOLDER.fullmatch, texts))
+        and all(_UNIT.fullmatch(t) or re.fullmatch(r"[(\[].*[)\]]", t) for t in texts)
+    )
+
+
+def _unit(name: str, below: str) -> str:
+    bracket = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name)
+    beside = bracket[1] if bracket and _UNIT.fullmatch(bracket[1]) else ""
+    return below.strip("()[]-") or beside
+
+
+def _lead(row: Row) -> Cell:
+    return next(iter(row.values()))
+
+
+def _is_setting(row: Row) -> bool:
+    return _has_number(row) and bool(re.search(r"^# |[:=]$", _lead(row).text))
+
+
+def _find_start(rows: dict[int, Row], numeric: list[int]) -> int:
+    """Return the first row with numbers, passing over any like "Temperature: | 23"."""
+    start = next((n for n in numeric if not _is_setting(rows[n])), numeric[0])
+    widest = 0
+    for number, row in rows.items():
+        if is_numeric(_lead(row)) or number >= numeric[-1]:
+            break
+        if number > start and len(row) > widest and not _has_number(row):
+            start = next(n for n in numeric if n > number)  # under a wider header
+            break
+        widest = max(widest, len(_filled(row)))
+    if above := [_lead(rows[number]) for number in numeric if number < start]:
+        tell(f"left out, as settings above the table: the rows of {some(above)}")
+    return start
+
+
+def _find_header(rows: dict[int, Row], start: int) -> int:
+    """Return the number of the row of names, or 0 if there is none."""
+    lead = _lead(rows[start])
+    unique = sum(_text(row, lead.column) == lead.text for row in rows.values()) == 1
+    heading = words(lead.text)
+    if unique and (SPECIMEN.fullmatch(heading) or PERHAPS_SPECIMEN.fullmatch(heading)):
+        return start  # Specimen | 21 | 26
+    text = [n for n in rows if n < start and not _has_number(rows[n])]
+    # The names are in the last row of text, unless that is units or unreadable data.
+    while len(text) > 1 and text[-1] - text[-2] == 1:
+        upper, lower = rows[text[-2]], rows[text[-1]]
+        first = _lead(lower).text
+        title = len(upper) == 1 and not (
+            re.search(r"\d", first) or PLACEHOLDER.fullmatch(first) or _is_units(lower)
+        )
+        if title or not _filled(upper) >= set(lower):
+            break
+        text.pop()
+    names = _filled(rows[text[-1]]) if text else set()
+    if len(names) > 1 or names and (len(rows[start]) == 1 or min(names) > lead.column):
+        return text[-1]
+    tell(
+        f"no row of names was found, so the data start with {lead}. Give "
+        f"header={start} if that row holds names, or header=0 to confirm it does not"
+    )
+    return 0
+
+
+def _is_summary(label: Cell, row: Row) -> bool:
+    """Tell "Mean life" before a number from a remark such as "total fracture"."""
+    if _SUMMARY.fullmatch(label.text):
+        return True
+    begins = bool(_SUMMARY.match(label.text)) and len(label.text.split()) < 4
+    return begins and any(is_numeric(c) for i, c in row.items() if i > label.column)
+
+
+def _drop_summaries(body: dict[int, Row]) -> None:
+    """Take out the means and the like that sit beside a label, and any footnote."""
+    cells = [cell for row in body.values() if _has_number(row) for cell in row.values()]
+    uses = Counter((cell.column, cell.text) for cell in cells)
+    # A label on three rows or more is a group's name.
+    rare = [cell for cell in cells if uses[cell.column, cell.text] < 3]
+    labels = [cell for cell in rare if _is_summary(cell, body[cell.row])]
+    columns = {cell.column for cell in labels}
+    labels += [c for c in rare if c.column in columns and _SHORT_SUMMARY.match(c.text)]
+    for label in labels:
+        row = body[label.row]
+        right = {i: cell for i, cell in row.items() if i >= label.column}
+        aside = _has_number(right) and label.column - 1 not in row
+        body[label.row] = {i: c for i, c in row.items() if aside and i not in right}
+    if labels:
+        tell(f"left out, as summaries: the numbers beside {some(labels)}")
+    last = max((number for number, row in body.items() if _has_number(row)), default=0)
+    notes = [number for number, row in body.items() if number > last and row]
+    if notes and notes[0] - 1 not in body:
+        below = [cell for number in notes for cell in body.pop(number).values()]
+        tell(f"left out, as notes below the table: {some(below)}")
+
+
+def _name(indices: list[int], names: Row, above: Row) -> dict[int, str]:
+    """Name the columns, telling repeated names apart by the row above or by letter."""
+    given = {i: _text(names, i) or f"column {letter(i)}" for i in indices}
+    uses = Counter(given.values())
+    for i, name in given.items():
+        left = [j for j in above if j <= i]
+        if uses[name] > 1 and left and len(_filled(above)) > 1:
+            given[i] = f"{above[left[-1]].text} {name}"
+    uses = Counter(given.values())
+    return {
+        i: name if uses[name] == 1 else f"{name} (column {letter(i)})"
+        for i, name in given.items()
+    }
