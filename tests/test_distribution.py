@@ -263,6 +263,19 @@ def test_whole_moments_are_polynomials_in_the_shape(alpha):
     assert_allclose(life.var(), float(variance), 1e-14)
 
 
+@pytest.mark.parametrize("alpha", [0.5, [1e-9, 0.5]])
+@pytest.mark.parametrize("order", [np.inf, -np.inf, 400, -400])
+def test_a_moment_that_overflows_is_refused(alpha, order):
+    with pytest.raises(ValueError, match=f"^order .*{order}.*overflows"):
+        BirnbaumSaunders(alpha, 0.001).moment(order)
+
+
+def test_a_high_moment_survives_a_small_unit():
+    bessel = mp.besselk(110.5, 4) + mp.besselk(109.5, 4)
+    expected = mp.mpf("0.001") ** 110 * mp.exp(4) * mp.sqrt(2 / mp.pi) * bessel
+    assert_allclose(BirnbaumSaunders(0.5, 0.001).moment(110), float(expected), 1e-11)
+
+
 def test_the_cv_rises_from_alpha_to_root_five():
     cv = BirnbaumSaunders(np.geomspace(1e-6, 1e6, 49), 130).cv()
     assert np.all(np.diff(cv) > 0)

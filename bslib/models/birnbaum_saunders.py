@@ -182,16 +182,22 @@ class BirnbaumSaunders:
 
     def moment(self, order: ArrayLike) -> Floats:
         """Return the mean of X to the power `order`, which may be any real number."""
-        p, w = checks.not_nan(order, "order"), self.alpha**-2.0
-        bessel = special.kve(p + 0.5, w) + special.kve(p - 0.5, w)
-        # SciPy's Bessel K gives up for large w, where the lognormal limit is exact
-        # to rounding.
-        factor = np.where(
-            w < 1e9,
-            bessel * np.sqrt(w / (2 * np.pi)),
-            np.exp(p**2 / 2 / np.fmax(w, 1e9)),
-        )
-        return self.beta**p * factor
+        p = checks.not_nan(order, "order")
+        with np.errstate(over="ignore", invalid="ignore"):
+            w = self.alpha**-2.0
+            bessel = special.kve(p + 0.5, w) + special.kve(p - 0.5, w)
+            # SciPy's Bessel K gives up for large w, where the lognormal limit is
+            # exact to rounding.
+            factor = np.where(
+                w < 1e9,
+                bessel * np.sqrt(w / (2 * np.pi)),
+                np.exp((p * self.alpha) ** 2 / 2),
+            )
+        cause = "too far from zero for this shape: the moment of X / beta overflows"
+        orders = np.broadcast_to(p, factor.shape)
+        checks.refuse(~np.isfinite(factor), orders, "order", cause)
+        root = self.beta ** (p / 2)  # beta**p can underflow where the moment does not
+        return root * factor * root
 
 
 def normal_hazard(z: Floats) -> Floats:
