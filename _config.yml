@@ -1,5 +1,5 @@
 title: Comparing Fatigue Lives
-author: The book's contributors
+author: the book's contributors
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [".*", "_build", "bslib", "data", "tests"]
@@ -16,23 +16,36 @@ html:
   favicon: book/_static/favicon.svg
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.githubpages
-    - sphinx.ext.napoleon
-    - sphinx_exercise
-    - sphinx_multitoc_numbering  # Jupyter Book loads it only for `numbered: true`
-    - sphinx_proof
-    - sphinx-mathjax-offline
   local_extensions:
-    _tools.sliders: book  # the explorers, with no kernel
-    _tools.website: book  # repository links, launch buttons and downloads
+    _tools: book  # puts book/ on the import path
   config:
+    # The whole list, to leave out Jupyter Book's Thebe, whose script fails on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.githubpages
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments  # unused, but Jupyter Book sets its options
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_multitoc_numbering
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - sphinxcontrib.bibtex
+      - _tools.sliders  # the explorers, with no kernel
+      - _tools.website  # repository links, launch buttons and downloads
+    html_context: {default_mode: auto}  # light or dark, as the reader's system is
     language: en
     bibtex_reference_style: author_year
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
+    exercise_style: solution_follow_exercise
     myst_heading_anchors: 3
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -1,4 +1,4 @@
-"""A Sphinx extension for the links that depend on where the book is published.
+"""A Sphinx extension for the site's repository links, downloads and exercise titles.
 
 BOOK_REPOSITORY_URL and BOOK_BRANCH give the address at build time. Without the first,
 the site has no repository links and no launch buttons.
@@ -10,6 +10,7 @@ from html import escape
 from pathlib import Path
 
 import nbformat
+from docutils import nodes
 from sphinx.errors import ConfigError
 
 from _tools.handouts import convert
@@ -69,6 +70,14 @@ def explain_colab(app, pagename, templatename, context, doctree):
         context["body"] = context["body"].replace("</h1>", f"</h1>{note}", 1)
 
 
+def unbracket_exercises(app, doctree, docname):
+    """Write "Exercise 1.2 · Title (★)", in place of "Exercise 1.2 (Title (★))"."""
+    for title in doctree.findall(nodes.title):
+        if "exercise" in title.parent["classes"] and title[:1] == [" ("]:
+            title[0] = nodes.Text("· ")
+            del title[-1]
+
+
 def write_downloads(app, exception):
     """Make the download button give plain Markdown, since JupyterLab shows MyST raw."""
     if exception or app.builder.format != "html":
@@ -90,6 +99,7 @@ def write_downloads(app, exception):
 def setup(app):
     """Register the extension."""
     app.connect("config-inited", configure)
+    app.connect("doctree-resolved", unbracket_exercises)
     app.connect("html-page-context", explain_colab)
     app.connect("build-finished", write_downloads)
     return {"parallel_read_safe": True}

@@ -237,7 +237,7 @@ def test_a_solution_is_folded_until_it_is_clicked(reader):
     title = solution.locator(".admonition-title").first
     folded = solution.bounding_box()["height"]
     assert folded < 2 * title.bounding_box()["height"]
-    solution.locator("button.toggle-button").first.click()
+    title.click()
     reader.page.wait_for_function(
         "([e, folded]) => e.offsetHeight > 2 * folded",
         arg=[solution.element_handle(), folded],
