@@ -1,0 +1,109 @@
+"""The table and the paragraph. Samples that are not bundled are made up."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bslib
+from bslib import report
+
+X, Y = map(bslib.load_dataset, ["carbon_fibre_20mm", "carbon_fibre_10mm"])
+TIGHT = pd.Series([98.0, 101, 95, 104, 100, 99, 103, 97, 102, 96], name="tight")
+LOOSE = pd.Series([150.0, 420, 260, 310, 190, 560, 230, 350, 120, 290], name="loose")
+
+
+def test_each_row_can_be_repeated_alone():
+    table = report.compare(TIGHT, LOOSE, confidence_level=0.9, seed=7).to_frame()
+    functions = {
+        "variance ratio": bslib.variance_ratio,
+        "CV ratio": bslib.cv_ratio,
+        "R": bslib.stress_strength,
+    }
+    assert len(table) == 21
+    for (quantity, method), row in table.iterrows():
+        if method in ("likelihood", "gpq", "wald"):
+            options = {"method": method, "confidence_level": 0.9, "rng": 7}
+            alone = functions[quantity](TIGHT, LOOSE, **options)
+            assert (row.low, row.high) == (alone.low, alone.high)
+
+
+def test_the_paragraph_states_direction_method_level_seed_and_version():
+    text = report.compare(X, Y, "R", confidence_level=0.9, seed=7).paragraph
+    r = bslib.stress_strength(X, Y, method="likelihood", confidence_level=0.9)
+    for part in (
+        "from “carbon_fibre_20mm” is less than one from “carbon_fibre_10mm” is 0.7803",
+        f"90% interval {r.low:.4f} to {r.high:.4f}",
+        "modified likelihood root",
+        f"p = {bslib.goodness_of_fit(X, rng=7).pvalue:.2g} for “carbon_fibre_20mm”",
+        "seed 7",
+        f"bslib {bslib.__version__}",
+    ):
+        assert part in text
+    assert "rejected" not in text and "fewer than" not in text
+
+
+@pytest.mark.parametrize("pair", [(TIGHT, LOOSE), (LOOSE, TIGHT)])
+def test_the_verdicts_do_not_depend_on_the_order(pair):
+    text = report.compare(*pair).paragraph
+    assert "so “tight” has the smaller variance" in text
+    assert "so “tight” has the smaller relative scatter" in text
+    assert "so “loose” tends to give the larger value" in text
+
+
+def test_like_samples_get_no_verdict():
+    text = report.compare(LOOSE, (1.02 * LOOSE).rename("{x} like")).paragraph
+    assert text.count("do not show which") == 3 and "“{x} like”" in text
+
+
+def test_runouts():
+    stopped = bslib.Censored(np.minimum(LOOSE, 400), LOOSE > 400)
+    result = report.compare(TIGHT, stopped)
+    assert all(list(m) == ["likelihood", "wald"] for m in result.intervals.values())
+    for part in "including 2 run-outs", "first-order", "fewer than 10 failures":
+        assert part in result.paragraph
+    row = report.describe({"a": stopped}).loc["a"]
+    assert row.tolist() == [10, 2, 120, 400, ""]
+
+
+def test_a_poor_fit_is_reported():
+    two_modes = pd.Series([*TIGHT, *(10 * TIGHT)], name="mixed")
+    text = report.compare(two_modes, LOOSE, "CV ratio").paragraph
+    assert "rejected at the 5% level for “mixed”, so" in text
+
+
+def test_different_units_allow_only_the_cv_ratio():
+    hours = bslib.load_dataset("bearings")
+    result = report.compare(hours, X)
+    assert list(result.intervals) == ["CV ratio"]
+    assert "R needs one unit, not hours and GPa" in result.notes
+    assert "No estimate was made of the variance" in result.paragraph
+    with pytest.raises(ValueError, match="needs one unit"):
+        report.compare(hours, X, "R")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_method_that_warns_or_refuses_leaves_a_note():
+    result = report.compare([1, 2, 4], LOOSE, "CV ratio", confidence_level=0.99999)
+    assert list(result.intervals["CV ratio"]) == ["likelihood", "wald"]
+    assert any(note.startswith("no CV ratio by gpq: ") for note in result.notes)
+    notes = report.compare([1, 2, 4], LOOSE, "CV ratio").notes
+    assert any(note.startswith("CV ratio by bootstrap: ") for note in notes)
+
+
+def test_samples_far_apart():
+    text = report.compare(TIGHT, (100 * TIGHT).rename("long"), "R").paragraph
+    assert "is 1 to twelve decimals" in text and "“long” tends" in text
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"quantities": "mean"}, "must be one of 'variance ratio'"),
+        ({"quantities": []}, "must be one of"),
+        ({"confidence_level": 95}, "write 0.95"),
+        ({"seed": np.random.default_rng(1)}, "whole number"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(ValueError, match=message):
+        report.compare(TIGHT, LOOSE, **options)
