@@ -1,0 +1,136 @@
+"""The panel and an explorer, in a real JupyterLab. The data are made up."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+from importlib.util import find_spec
+
+import nbformat
+import pytest
+from browser.conftest import unavailable
+
+import bslib
+
+PATIENCE = 180  # seconds; nothing waits this long unless something is wrong
+NAMES = "<b>plain</b>", "$5 or $6", "peened"
+AMBIGUOUS = ";".join(NAMES) + (
+    "\n1,300;2,000;3,100\n1,050;2,600;4,000+\n1,200;1,800;2,700\n1,550;2,400;3,500\n"
+)
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """Start a server that only this machine can reach, with settings of its own."""
+    if not find_spec("jupyterlab"):
+        unavailable("JupyterLab is not installed (it is in the 'browser' extra)")
+    home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
+    environment = {name: str(home / name) for name in (*private, "IPYTHONDIR")}
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+        *("--ip=127.0.0.1", "--port=0", f"--ServerApp.root_dir={home}"),
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(
+            command,
+            env={**os.environ, **environment, "JUPYTER_TOKEN": token},
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while "is running at" not in (home / "log").read_text():
+            alive = server.poll() is None and time.monotonic() < deadline
+            assert alive, (home / "log").read_text()
+            time.sleep(0.2)
+        (record,) = home.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json")
+        yield home, json.loads(record.read_text())["url"], token
+    finally:
+        server.terminate()
+        server.wait(PATIENCE)
+
+
+@pytest.fixture
+def run(browser, lab, request):
+    """Give a function that runs a notebook of one cell, and returns the output area."""
+    home, url, token = lab
+    page = browser.new_page(viewport={"width": 1200, "height": 1700})
+    page.set_default_timeout(1000 * PATIENCE)
+
+    def run(source):
+        name = request.node.name
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+        cells = [nbformat.v4.new_code_cell(source)]
+        notebook = nbformat.v4.new_notebook(cells=cells, metadata=kernel)
+        nbformat.write(notebook, home / f"{name}.ipynb")
+        page.goto(f"{url}lab/workspaces/{name}/tree/{name}.ipynb?token={token}")
+        page.get_by_text("| Idle").wait_for()
+        page.locator(".jp-Notebook .cm-content").click()
+        page.keyboard.press("Control+Enter")
+        return page.locator(".jp-Notebook .jp-OutputArea")
+
+    yield run
+    page.close()
+
+
+def test_the_panel_goes_from_an_ambiguous_upload_to_a_result(run, tmp_path):
+    path = tmp_path / "tests.csv"
+    path.write_text(AMBIGUOUS, encoding="utf-16")
+    panel = run("from bslib.panel import Panel\nPanel()")
+    with panel.page.expect_file_chooser() as chooser:
+        panel.get_by_role("button", name="Upload a file").click()
+    chooser.value.set_files(path)
+    assert "decimal=','" in panel.get_by_role("alert").inner_text()
+
+    panel.get_by_label("Options").fill("decimal=','")
+    panel.get_by_label("Options").press("Enter")
+    panel.get_by_text(
+        f"variation of “{NAMES[0]}” divided by that of “{NAMES[1]}”"
+    ).wait_for()
+    assert not panel.get_by_role("alert").count()
+    assert not panel.locator("b, mjx-container").count()
+
+    panel.get_by_label("Y (strength)").select_option(label="peened")
+    panel.get_by_label("Quantity").select_option(label="variance ratio")
+    panel.get_by_label("Level").select_option(label="90%")
+    text = panel.get_by_text("90% interval").inner_text()
+    x, _, y = bslib.read_samples(path, decimal=",").values()
+    result = bslib.variance_ratio(x, y, confidence_level=0.9)
+    assert f"90% interval {result.low:#.4g} to {result.high:#.4g}" in text
+    assert panel.locator("img").evaluate("i => i.decode().then(() => i.naturalWidth)")
+    panel.screenshot(path=tmp_path / "panel.png")
+
+
+def test_names_in_the_chapters_tables_stay_plain_text(run):
+    output = run(
+        "import bslib, pandas as pd\n"
+        "from bslib import report\n"
+        "from IPython.display import Math\n"
+        "pd.set_option('display.html.use_mathjax', False)\n"
+        f"data = {{name: pd.Series([1, 2, 4], name=name) for name in {NAMES[:2]}}}\n"
+        "result = bslib.cv_ratio(*data.values(), method='wald')\n"
+        "display(report.describe(data), result, Math('x'))"
+    )
+    output.locator("mjx-container").last.wait_for()  # the typesetter has been by
+    assert output.locator("table").count() == 2
+    for table in output.locator("table").all():
+        assert all(name in table.inner_text() for name in NAMES[:2])
+        assert not table.locator("b, mjx-container").count()
+
+
+def test_a_slider_redraws_its_explorer(run):
+    explorer = run("from bslib import explorers\nexplorers.shape()")
+    picture = explorer.locator(".widget-html img")
+    before = picture.get_attribute("src")
+    explorer.get_by_role("slider").first.press("ArrowRight")
+    explorer.page.wait_for_function(
+        "old => document.querySelector('.widget-html img').src !== old", arg=before
+    )
+    assert explorer.locator(".widget-readout").first.inner_text() != "0.5"
+    assert picture.evaluate("i => i.decode().then(() => i.naturalWidth)")
