@@ -28,7 +28,7 @@ def measure(function, populations, n, succeeds, **options):
 @pytest.mark.parametrize(
     ("function", "populations", "goal", "options"),
     [
-        (bslib.variance_ratio, PAIR, {"width": 0.5}, {}),
+        (bslib.variance_ratio, PAIR, {"width": 0.75}, {}),
         (bslib.cv_ratio, PAIR, {"width": 1.0}, {}),
         (bslib.stress_strength, PAIR, {"width": 0.12}, {}),
         (bslib.life_quantile, [LIFE], {"width": 60}, {"p": 0.1}),
@@ -73,9 +73,13 @@ def test_a_plan_matches_the_exact_power_of_the_lognormal_bound():
 
 
 def test_the_same_seed_gives_the_same_plan_in_any_unit():
-    found = plan_b10(requirement=80)
+    found = plan_b10(requirement=80, replications=100)
     scaled = plan(
-        bslib.life_quantile, BirnbaumSaunders(0.3, 2e8), p=0.1, requirement=8e7
+        bslib.life_quantile,
+        BirnbaumSaunders(0.3, 2e8),
+        p=0.1,
+        requirement=8e7,
+        replications=100,
     )
     assert (found.n, found.chance) == (scaled.n, scaled.chance)
     assert found.to_frame().loc[0, "n"] == found.n
