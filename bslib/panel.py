@@ -5,6 +5,7 @@ import base64
 import html
 import inspect
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -64,8 +65,8 @@ class Panel:
         self._data, self._result = ipywidgets.HTML(), ipywidgets.HTML()
         self._filling = False  # while the lists of groups are being replaced
 
-        for source in self._upload, self._options:
-            source.observe(self._read, "value")
+        self._upload.observe(self._receive, "value")
+        self._options.observe(self._read, "value")
         for choice in self._x, self._y, self._quantity, self._level:
             choice.observe(self._compare, "value")
         rows = [
@@ -86,7 +87,14 @@ class Panel:
         """Offer the form, and a line of text for viewers that have no kernel."""
         return {**self._form._repr_mimebundle_(**options), "text/plain": repr(self)}
 
-    def _read(self, change: object) -> None:
+    def _receive(self, change: Any) -> None:
+        """Read an upload, but not with the options that were typed for another."""
+        if change.old and self._options.value:
+            self._options.value = ""  # which reads the file
+        else:
+            self._read()
+
+    def _read(self, change: object = None) -> None:
         if not self._upload.value:
             return
         file, self.samples, self._result.value = self._upload.value[0], {}, ""
@@ -174,10 +182,8 @@ def _text(text: str, style: str = "") -> str:
 
 
 def _table(frame: pd.DataFrame) -> str:
-    cells = '<td style="padding-left: 1.5em">'
-    table = frame.to_html(border=0, float_format="{:.10g}".format).replace(
-        "<td>", cells
-    )
+    table = frame.to_html(border=0, float_format="{:.10g}".format)
+    table = re.sub("<(t[dh])>", r'<\1 style="padding-right: 1.5em">', table)
     return table.replace("<table", '<table style="line-height: 1.5; text-align: right"')
 
 

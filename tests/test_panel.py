@@ -10,6 +10,7 @@ import pytest
 from bslib.panel import Panel
 
 THREE = "a,b,c\n130,200,310\n100,260,400+\n120,180,270\n155,240,350\n"
+SHORT = "a,b\n130,200\n100,260\n120,180\n155,300+\n"
 AMBIGUOUS = "a;b\n1,300;2,000\n1,050;2,600\n1,200;1,800\n1,550;3,000+\n"
 
 
@@ -45,6 +46,9 @@ def test_an_option_settles_an_ambiguous_file():
     panel._options.value = "decimal=','"
     assert panel.samples["a"].tolist() == [1.3, 1.05, 1.2, 1.55]
     assert panel.comparison and "alert" not in panel._data.value
+    # The answer for one file says nothing about the next.
+    assert "decimal=" in shown(upload(panel, AMBIGUOUS, "next.csv"))
+    assert not panel.samples and not panel._options.value
 
 
 @pytest.mark.parametrize(
@@ -57,7 +61,7 @@ def test_an_option_settles_an_ambiguous_file():
     ],
 )
 def test_a_bad_file_gives_a_message_and_clears_the_last_result(text, message):
-    panel = upload(upload(Panel(), THREE), text)
+    panel = upload(upload(Panel(), SHORT), text)
     assert message in shown(panel) and 'role="alert"' in shown(panel)
     assert panel.comparison is None and "<img" not in shown(panel)
 
