@@ -168,7 +168,8 @@ def _showing(view: Any) -> Iterator[list[str]]:
             cause = error if isinstance(error, ValueError) else repr(error)
             bar = _text(f"Cannot go on: {cause}", _BAR + "#D55E00")
             parts.append(f'<div role="alert">{bar}</div>')
-    told = dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
+    ours = [w.message for w in caught if isinstance(w.message, UserWarning)]
+    told = dict.fromkeys(map(str, ours))
     parts += [_text(f"Check: {message}", _BAR + "#E69F00") for message in told]
     view.value = f'<div class="mathjax_ignore">{"".join(parts)}</div>'
 

@@ -240,8 +240,9 @@ def _finding(quantity: str, result: Interval | None, x: str, y: str) -> str:
     if result is None:
         return f"No estimate was made of {meaning}."
     estimate, low, high = format_numbers(result.estimate, result.low, result.high)
-    limits = f"{low} to {high}" if result.high < np.inf else f"{low} upwards, unbounded"
-    if result.high <= 1 and result.low > 1 - 1e-12:
+    limits = f"{low} to {high if result.high < np.inf else 'infinity'}"
+    extreme = quantity == "R" and not 0.001 < result.estimate < 0.999
+    if extreme and result.low > 1 - 1e-12:
         estimate, limits = "1 to twelve decimals", "the same"
     verdict = (
         f"the data do not show which {below}"
@@ -251,6 +252,7 @@ def _finding(quantity: str, result: Interval | None, x: str, y: str) -> str:
     return (
         f"The estimate of {meaning} is {estimate} "
         f"({100 * result.confidence_level:.10g}% interval {limits}), so {verdict}."
+        + (" So extreme a value rests on the model's tails." if extreme else "")
     )
 
 

@@ -86,6 +86,10 @@ def test_the_readers_warnings_are_shown():
     assert "has no value in row 3" in shown(panel)
 
 
+def test_a_rough_model_check_is_told_of():
+    assert "so few failures" in shown(upload(Panel(), SHORT))
+
+
 def test_names_stay_plain_text():
     text = THREE.replace("a,b", r"<b>a</b>,$\nosuch$")
     page = shown(upload(Panel(), text, name="<i>.csv"))

@@ -1,5 +1,9 @@
 """The table and the paragraph. Samples that are not bundled are made up."""
 
+import json
+from pathlib import Path
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -93,6 +97,7 @@ def test_a_method_that_warns_or_refuses_leaves_a_note():
 def test_samples_far_apart():
     text = report.compare(TIGHT, (100 * TIGHT).rename("long"), "R").paragraph
     assert "is 1 to twelve decimals" in text and "“long” tends" in text
+    assert "rests on the model's tails" in text
 
 
 @pytest.mark.parametrize(
@@ -107,3 +112,27 @@ def test_samples_far_apart():
 def test_bad_options(options, message):
     with pytest.raises(ValueError, match=message):
         report.compare(TIGHT, LOOSE, **options)
+
+
+def test_the_chapter_runs_on_a_readers_file(tmp_path, capsys):
+    """Change the one cell: three groups, run-outs, and names that look like markup."""
+    path = tmp_path / "tests.csv"
+    rows = [f"{name},{life:g}" for name in ("other", "<b>") for life in TIGHT]
+    rows += [rf"$\nosuch$,{'>400' if life > 400 else life}" for life in LOOSE]
+    path.write_text("\n".join(["Batch,Life (hours)", *rows]))
+    chapter = Path(__file__).parents[1] / "book" / "own-data.ipynb"
+    names = {"display": print}
+    with plt.rc_context(), pd.option_context("display.html.use_mathjax", True):
+        for cell in json.loads(chapter.read_text(encoding="utf-8"))["cells"]:
+            source = "".join(cell["source"])
+            if source.startswith("panel ="):  # the template ends here
+                break
+            if cell["cell_type"] == "code":
+                exec(source.replace("plt.show()", "plt.gcf().canvas.draw()"), names)
+            if source.startswith("# Change this cell"):
+                names.update(FILE=path, GROUPS=(r"$\nosuch$", "<b>"), LEVEL=0.9)
+    plt.close("all")
+    names["folder"].cleanup()
+    printed = " ".join(capsys.readouterr().out.split())
+    assert r"“$\nosuch$” (10 specimens, including 2 run-outs) and “<b>”" in printed
+    assert "90% interval" in printed and len(names["table"]) == 6
