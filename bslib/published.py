@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from bslib import checks
-from bslib.arrays import Array
+from bslib.arrays import Array, Floats
 from bslib.datasets import DATA
 from bslib.intervals import Rule
 from bslib.results import Interval
 
-__all__ = ["Simulated", "compare", "table", "value"]
+__all__ = ["Simulated", "compare", "compare_study", "table", "value"]
 
 
 class Simulated(NamedTuple):
@@ -139,6 +139,61 @@ def compare(
     )
 
 
+def compare_study(name: str, *, alpha_power: int = 2) -> pd.DataFrame:
+    """Set a paper's table of coverages and mean lengths beside the book's rerun.
+
+    The rerun has the paper's number of replications, so both have the same standard
+    error. A coverage's comes from the mean of the two, and a length's from the rerun.
+
+    Parameters
+    ----------
+    name : {"variance_ratio", "cv_ratio"}
+        The paper.
+    alpha_power : {1, 2}, default 2
+        Which `FiducialMethod` fills the fiducial columns of the rerun.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each entry. ``coverage`` and ``length`` are ours; the same names
+        ending in ``_published``, ``_tolerance`` and ``_z`` are the paper's value, the
+        tolerance, and ours minus the paper's in combined standard errors. ``agrees``
+        says whether both are within tolerance.
+
+    Examples
+    --------
+    >>> from bslib import published
+    >>> len(published.compare_study("variance_ratio"))
+    216
+    """
+    checks.choice(name, "name", ["variance_ratio", "cv_ratio"])
+    checks.count(alpha_power, "alpha_power", 1, 2)
+    ours = table(f"{name}_rerun").rename(columns={"mean_length": "length"})
+    both = table(f"{name}_coverage").merge(
+        ours[ours["alpha_power"].isin([0, alpha_power])],  # 0: not a fiducial method
+        on=["n1", "n2", "alpha1", "alpha2", "method"],
+        how="left",
+        suffixes=("_published", ""),
+        validate="one_to_one",
+    )
+    pooled = (both["coverage"] + both["coverage_published"]) / 2
+    errors = {
+        "coverage": (np.sqrt(2 * pooled * (1 - pooled) / both["replications"]), 3),
+        "length": (np.sqrt(2) * both["mean_length_error"], 4),
+    }
+    both["agrees"] = True
+    for column, (error, decimals) in errors.items():
+        gap = both[column] - both[f"{column}_published"]
+        both[f"{column}_z"] = gap / error
+        both[f"{column}_tolerance"] = _tolerance(error, decimals)
+        both["agrees"] &= gap.abs() <= both[f"{column}_tolerance"]
+    return both
+
+
+def _tolerance(error: Floats, decimals: int) -> Floats:
+    return 4 * error + 10.0**-decimals / 2
+
+
 def _entry(values: pd.DataFrame, key: str) -> Any:
     if key not in values.index:
         raise ValueError(
@@ -150,7 +205,7 @@ def _entry(values: pd.DataFrame, key: str) -> Any:
 def _judge(entry: Any, ours: Simulated) -> dict[str, str]:
     checks.not_nan(ours, f"our result for {entry.name}")
     decimals = len(entry["value"].partition(".")[2])
-    tolerance = 4 * np.hypot(ours.error, ours.paper_error) + 10.0**-decimals / 2
+    tolerance = _tolerance(np.hypot(ours.error, ours.paper_error), decimals)
     agrees = abs(ours.value - float(entry["value"])) <= tolerance
     return {
         "source": entry["where"],
