@@ -1,0 +1,125 @@
+"""The size and power of the model checks, and coverage when the model is wrong."""
+
+import warnings
+
+import numpy as np
+from scipy import stats
+
+import bslib
+from _tools.studies import Row, Study
+
+REPLICATIONS = 1000
+SIZES = [10, 30, 100, 300]
+FAMILIES = {
+    "birnbaum-saunders": stats.fatiguelife,
+    "lognormal": stats.lognorm,
+    "weibull": stats.weibull_min,
+}
+QUESTIONS = {
+    "variance_ratio": ["aluminium_26kpsi", "aluminium_21kpsi"],
+    "cv_ratio": ["aluminium_31kpsi", "aluminium_21kpsi"],
+    "stress_strength": ["carbon_fibre_20mm", "carbon_fibre_10mm"],
+    "life_quantile": ["aluminium_21kpsi"],
+}
+
+
+def rejections(
+    family: str, shape: float, n: int, censoring: float, n_draws: int, seed: int
+) -> list[Row]:
+    """Count how often each test rejects Birnbaum–Saunders at the 5% level."""
+    rng = np.random.default_rng(seed)
+    population = FAMILIES[family](shape)
+    stop = population.isf(censoring)
+    pvalues: dict[str, list[float]] = {"ad": [], "ks": [], "plain-ks": []}
+    failed = 0
+    for lives in population.rvs((REPLICATIONS, n), random_state=rng):
+        x = bslib.Censored(np.minimum(lives, stop), lives > stop)
+        for statistic in ["ad"] if censoring else ["ad", "ks"]:
+            try:
+                with warnings.catch_warnings(
+                    action="ignore", category=bslib.SimulationWarning
+                ):
+                    result = bslib.goodness_of_fit(
+                        x, statistic=statistic, n_draws=n_draws, rng=rng
+                    )
+            except ValueError:
+                failed += 1
+                continue
+            pvalues[statistic].append(result.pvalue)
+            if statistic == "ks":
+                pvalues["plain-ks"].append(result.plain_ks_pvalue)
+    return [
+        {
+            "test": test,
+            "rejected": np.mean(np.array(values) <= 0.05),
+            "replications": REPLICATIONS,
+            "failed": failed,
+        }
+        for test, values in pvalues.items()
+        if values
+    ]
+
+
+def setting(family: str, shape: float, n: int, censoring: float = 0.0) -> Row:
+    """Describe a population. With 19 or 99 draws, a p-value can be exactly 5%."""
+    n_draws = 19 if censoring else 99
+    names = "family", "shape", "n", "censoring", "n_draws"
+    return dict(zip(names, (family, shape, n, censoring, n_draws), strict=True))
+
+
+def fitted(family: str, names: list[str]) -> Row:
+    """Fit a family to each data set, rounded so that no optimiser's noise shows."""
+    row = {}
+    for role, name in zip("xy", names, strict=False):
+        shape, _, scale = FAMILIES[family].fit(bslib.load_dataset(name), floc=0)
+        row |= {f"shape_{role}": shape, f"scale_{role}": scale}
+    return {name: float(f"{value:.3g}") for name, value in row.items()}
+
+
+def wrong_model(
+    family: str, question: str, n: int, seed: int, **parameters: float
+) -> list[Row]:
+    """Apply the gpq interval to lives from a rival fitted to the book's own data."""
+    populations = [
+        FAMILIES[family](parameters[f"shape_{role}"], scale=parameters[f"scale_{role}"])
+        for role in "xy"[: len(QUESTIONS[question])]
+    ]
+    study = bslib.coverage(
+        getattr(bslib, question),
+        *populations,
+        n=n,
+        replications=REPLICATIONS,
+        method="gpq",
+        n_draws=1000,
+        rng=seed,
+        progress=False,
+        **({"p": 0.01} if question == "life_quantile" else {}),
+    )
+    return [{"n_draws": 1000} | study.to_frame().to_dict("records")[0]]
+
+
+STUDIES = [
+    # The shapes 0.31, 0.304 and 3.95 are those of the fits to the 21 kpsi coupons.
+    Study(
+        "model_tests",
+        [
+            *(setting("birnbaum-saunders", 0.31, n) for n in SIZES),
+            setting("birnbaum-saunders", 2.0, 10),
+            setting("birnbaum-saunders", 0.77, 30, censoring=0.6),
+            setting("lognormal", 0.304, 300),
+            *(setting("weibull", 3.95, n) for n in SIZES),
+        ],
+        rejections,
+    ),
+    Study(
+        "model_coverage",
+        [
+            {"family": family, "question": question, "n": n} | parameters
+            for family, sizes in [("lognormal", [10, 100]), ("weibull", SIZES)]
+            for question, names in QUESTIONS.items()
+            for parameters in [fitted(family, names)]
+            for n in [*sizes, 1000]
+        ],
+        wrong_model,
+    ),
+]
