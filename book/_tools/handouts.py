@@ -1,6 +1,7 @@
 """Write the chapters as notebooks for students: plain Markdown, and no solutions."""
 
 import argparse
+import re
 from pathlib import Path
 
 import nbformat
@@ -55,6 +56,8 @@ def convert(path: Path, book: Book, *, solutions: bool) -> nbformat.NotebookNode
         raise ValueError(f"{path.name}: a solution has no {{solution-end}}")
     prose.append(page.references())
     add()
+    if page.prefix:
+        cells[0].source = re.sub(r"^# ", f"# {page.prefix} ", cells[0].source)
     for position, cell in enumerate(cells):
         cell.id = f"cell-{position}"
     notebook.cells, notebook.nbformat_minor = cells, 5

@@ -31,8 +31,7 @@ INLINE = re.compile(
     r"|^\[\^(?P<footnote>[\w-]+)\]:|\[\^(?P<mark>[\w-]+)\]",
     re.M | re.S,
 )
-NOTES = ("note", "tip", "hint", "important", "seealso")
-WARNINGS = ("warning", "caution", "attention")
+NOTES = ("note", "tip", "hint", "important", "warning", "caution", "attention")
 CODE_ROLES = ("func", "class", "meth", "attr", "mod", "obj", "exc", "data", "kbd")
 
 
@@ -91,7 +90,11 @@ class Book:
         self.works = parse_file(root / "book" / "references.bib").entries
         self.titles: dict[str, str] = {}
         self.labels: dict[str, str] = {}  # how a reference to each label reads
+        # Pages that are not chapters share one run of numbers.
+        self.counted_before: dict[Path, Counter[str]] = {}
+        shared: Counter[str] = Counter()
         for name, path in self.pages.items():
+            self.counted_before[path] = Counter() if path in self.chapters else shared
             page = Page(self, path, resolve=False)
             for cell in cells_of(path):
                 if cell.cell_type == "markdown":
@@ -100,6 +103,7 @@ class Book:
                         self.titles.setdefault(name, title[1])
                 else:
                     page.caption(cell)
+            shared = shared if path in self.chapters else page.counts
 
     def authors(self, key: str, *, every: bool = False) -> str:
         """Name a work's authors, by surname."""
@@ -138,7 +142,7 @@ class Page:
         self.book, self.path, self.resolve = book, path, resolve
         numbered = path in book.chapters
         self.prefix = f"{book.chapters.index(path) + 1}." if numbered else ""
-        self.counts: Counter[str] = Counter()
+        self.counts = book.counted_before[path].copy()
         self.cited: set[str] = set()
 
     def markdown(self, text: str) -> str:
@@ -269,13 +273,11 @@ class Page:
         if name.startswith("prf:"):
             heading = self.number(name.removeprefix("prf:").capitalize(), label)
             heading += f" ({self.markdown(title)})" if title else ""
-            return box("success", heading, self.markdown(body))
+            return box(heading, self.markdown(body))
         if name in ("admonition", "dropdown"):
-            kind = "warning" if options.get("class") in WARNINGS else "info"
-            return box(kind, self.markdown(title), self.markdown(body))
-        if name in NOTES + WARNINGS:
-            text = self.markdown(f"{title}\n{body}")
-            return box("info" if name in NOTES else "warning", name.capitalize(), text)
+            return box(self.markdown(title), self.markdown(body))
+        if name in NOTES:
+            return box(name.capitalize(), self.markdown(f"{title}\n{body}"))
         if name == "table":
             heading = f"**{self.number('Table', label)}** {self.markdown(title)}\n\n"
             return heading * bool(title) + self.markdown(body)
@@ -286,6 +288,6 @@ class Page:
         )
 
 
-def box(kind: str, title: str, body: str) -> str:
-    """Make a box that JupyterLab colours, and other viewers show as plain text."""
-    return f'<div class="alert alert-{kind}">\n\n**{title}**\n\n{body}\n\n</div>'
+def box(title: str, body: str) -> str:
+    """Set text apart. Markdown's own > would be read as part of any display maths."""
+    return f"<blockquote>\n\n**{title}**\n\n{body}\n\n</blockquote>"

@@ -73,6 +73,7 @@ def test_a_download_has_all_the_code_and_no_myst(book, path):
 def test_a_handout_has_every_exercise_and_no_solution(book, name):
     cells = handouts.convert(book.pages[name], book, solutions=False).cells
     count = len(directives(name, "exercise", "exercise-start"))
+    assert cells[0].source.startswith(f"# {TEACHING.index(name) + 1}. ")
     assert text(cells).count("### Exercise") == count
     assert text(cells, "code").count("# Your answer") == count
     source = "\n".join(cell.source for cell in cells_of(book.pages[name]))
@@ -141,13 +142,12 @@ def small(tmp_path):
         ("```python\nx[0](y)\n```", "```python\nx[0](y)\n```"),
         (
             "::::{admonition} A\n:class: warning\n:::{note}\nB\n:::\n::::",
-            '<div class="alert alert-warning">\n\n**A**\n\n'
-            '<div class="alert alert-info">\n\n**Note**\n\nB\n\n</div>\n\n</div>',
+            "<blockquote>\n\n**A**\n\n"
+            "<blockquote>\n\n**Note**\n\nB\n\n</blockquote>\n\n</blockquote>",
         ),
         (
             ":::{prf:theorem} A\n:label: t\nB\n:::\n{prf:ref}`t`",
-            '<div class="alert alert-success">\n\n**Theorem 2.1 (A)**\n\nB\n\n</div>'
-            "\nTheorem 2.1",
+            "<blockquote>\n\n**Theorem 2.1 (A)**\n\nB\n\n</blockquote>\nTheorem 2.1",
         ),
     ],
 )

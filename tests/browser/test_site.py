@@ -171,7 +171,7 @@ def test_the_download_is_numbered_as_the_page_is(visit):
             (".eqno", r"\\tag\{([\d.]+)\}"),
             ("figcaption .caption-number", r"^\*\*Fig\. ([\d.]+)\*\*"),
             (".exercise .caption-number", r"^### Exercise ([\d.]+)"),
-            (".proof .caption-number", r'success">\s+\*\*\w+ ([\d.]+)'),
+            (".proof .caption-number", r"<blockquote>\s+\*\*\w+ ([\d.]+)"),
         ):
             shown = visit.each(selector, r"e.textContent.match(/\d[\d.]*/)[0]")
             assert re.findall(pattern, text, re.M) == shown
@@ -185,7 +185,7 @@ def test_the_checks_notice_a_faulty_page(site, browser):
     """  # noqa: E501
     original = (HTML / "book" / "distribution.html").read_text("utf-8")
     with reading(browser, site) as reader:
-        body = original.replace("</h1>", "</h1>" + faults, 1)
+        body = original.replace("</article>", faults + "</article>")
         reader.page.route(
             "**/distribution.html",
             lambda route: route.fulfill(body=body, content_type="text/html"),
