@@ -46,6 +46,18 @@ class _RoundLogs(ticker.Locator):
         return [tick for tick in ticks if low <= tick <= high]
 
 
+class _Percentages(_RoundLogs):
+    """The ticks of probability paper, or round numbers if it shows too few of those."""
+
+    def __call__(self) -> Sequence[float]:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        lower = [1e-5, 0.001, 0.01, 0.1, 0.3]
+        usual = [*lower, 0.5, *(1 - p for p in reversed(lower))]
+        ticks = [p for p in usual if low <= p <= high]
+        return ticks if len(ticks) >= 3 else super().__call__()
+
+
 def log_x(ax: Axes) -> None:
     """Make the horizontal axis logarithmic, with labels such as 200 and 500."""
     ax.set_xscale("log")
@@ -58,7 +70,7 @@ def _short(x: float) -> str:
     return np.format_float_scientific(x, 11, trim="-", exp_digits=1).replace("+", "")
 
 
-def logit_x(ax: Axes) -> None:
+def logit_x(ax: Axes, low: float, high: float) -> None:
     """Stretch both ends of the horizontal axis, with labels such as 0.99 and 0.999."""
 
     def label(p: float, _: int) -> str:
@@ -68,6 +80,10 @@ def logit_x(ax: Axes) -> None:
         return f"1 − {1 - p:.{digits}g}"
 
     ax.set_xscale("logit")
+    # Matplotlib's own limits miss a lone value, and can reach 0 or 1.
+    ends = special.logit([low, high])
+    ends += max(0.12 * (ends[1] - ends[0]), 0.5) * np.array([-1, 1])
+    ax.set_xlim(*np.clip(special.expit(ends), min(low, 1e-300), np.nextafter(1, 0)))
     ax.xaxis.set_major_locator(ticker.LogitLocator(nbins=6))
     ax.xaxis.set_major_formatter(label)
     ax.xaxis.set_minor_locator(ticker.NullLocator())
@@ -80,8 +96,5 @@ def probit_y(ax: Axes) -> None:
         return np.asarray(special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)))
 
     ax.set_yscale("function", functions=(score, special.ndtr))  # type: ignore[arg-type]
-    lower = [1e-5, 0.001, 0.01, 0.1, 0.3]
-    ax.yaxis.set_major_locator(
-        ticker.FixedLocator([*lower, 0.5, *(1 - p for p in reversed(lower))])
-    )
+    ax.yaxis.set_major_locator(_Percentages())
     ax.yaxis.set_major_formatter(lambda p, _: f"{100 * p:g}")

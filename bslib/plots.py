@@ -4,6 +4,7 @@ None of them shows the figure or changes matplotlib's settings. Names and units 
 drawn as plain text.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -84,7 +85,7 @@ def fit(
     bars = ax.bar(edges[:-1], shares / widths, widths, align="edge", color=color)
     for bar in bars:
         bar.set(alpha=0.3, edgecolor="white")
-    _mark_runouts(ax, sample, 0.03, color)
+    _mark_runouts(ax, sample, color)
     ax.set_xlabel(_axes.with_unit("Value", unit))
     ax.set_ylabel(_axes.with_unit("Density", unit, "per "))
     ax.margins(y=0.2)
@@ -151,7 +152,7 @@ def probability(
     label = _axes.plain(name_of(x) or "failures")
     failures = sample.values[~sample.runout]
     ax.plot(failures, heights, marker, color=color, markersize=3.5, label=label)
-    _mark_runouts(ax, sample, 0.03, color)
+    _mark_runouts(ax, sample, color)
     # Every sample on the Axes shares one grey key for its curve and its envelope.
     for old in [a for a in ax.get_children() if a.get_gid() == "key"]:
         old.remove()
@@ -262,18 +263,20 @@ def intervals(
     ax = _axes.get(ax)
     if any(line.get_gid() == "estimate" for line in ax.lines):
         raise ValueError("ax holds intervals already: pass them all in one mapping")
+    # bslib's own quantities start at 0, but an Interval of the caller's need not.
+    start = -np.inf if any(row.low < 0 for row in rows) else 0.0
     ends = [1.0 if row.quantity.startswith("R =") else np.inf for row in rows]
     values = [
         value
         for row, end in zip(rows, ends, strict=True)
         for value in (row.low, row.estimate, row.high)
-        if 0 < value < end
+        if start < value < end
     ]
-    scale = _choose_scale(ax, values, marks, probabilities=max(ends) == 1)
+    _choose_scale(ax, values + marks, probabilities=max(ends) == 1)
     for mark in marks:
         ax.axvline(mark, color="0.4", linestyle="--", linewidth=1)
     for height, (row, end) in enumerate(zip(rows, ends, strict=True)):
-        _interval(ax, height, row, end, scale)
+        _interval(ax, height, row, start, end)
 
     ax.set_yticks(range(len(rows)), [_axes.plain(label) for label in results])
     ax.set_ylim(len(rows) - 0.4, -0.6)
@@ -303,14 +306,14 @@ def _curve(
     return line.get_color(), marker
 
 
-def _mark_runouts(ax: Axes, sample: Sample, height: float, color: ColorType) -> None:
+def _mark_runouts(ax: Axes, sample: Sample, color: ColorType) -> None:
     stops = sample.values[sample.runout]
     if not stops.size:
         return
     earlier = sum(line.get_gid() == "run-outs" for line in ax.lines)
     ax.plot(
         stops,
-        np.full(stops.size, height * (1 + 1.5 * earlier)),
+        np.full(stops.size, 0.03 + 0.045 * earlier),
         ">",
         color=color,
         markerfacecolor="white",
@@ -353,13 +356,16 @@ def _envelope(
 
 def _failure_probability(stress: Any, strength: Any) -> float:
     for name, given in {"stress": stress, "strength": strength}.items():
-        if not isinstance(given, BirnbaumSaunders) and not hasattr(given, "dist"):
+        continuous = hasattr(getattr(given, "dist", None), "pdf")
+        if not (continuous or isinstance(given, BirnbaumSaunders)):
             raise ValueError(
                 f"{name} is a {type(given).__name__}, but must be a BirnbaumSaunders "
-                "or a frozen SciPy distribution; for data, pass bslib.fit(data)"
+                "or a frozen continuous SciPy distribution; for data, use bslib.fit"
             )
         if np.ndim(given.median()):
             raise ValueError(f"{name} is an array of distributions, but must be one")
+        if np.isnan(given.median()):
+            raise ValueError(f"{name} has parameters that its family does not allow")
     return float(reliability(strength, stress))
 
 
@@ -371,6 +377,7 @@ def _checked_rows(results: Mapping[Any, Interval]) -> list[Interval]:
             raise ValueError(
                 f"results[{label!r}] is a {type(row).__name__}, but must be an Interval"
             )
+        checks.not_nan([row.estimate, row.low, row.high], f"results[{label!r}]")
     return list(results.values())
 
 
@@ -381,28 +388,25 @@ def _checked_reference(reference: float) -> float:
     return float(value)
 
 
-def _choose_scale(
-    ax: Axes, values: list[float], marks: list[float], probabilities: bool
-) -> str:
-    """Set and name a scale that separates the values and can show the marks."""
-    low, high = min(values + marks, default=0), max(values + marks, default=0)
+def _choose_scale(ax: Axes, values: list[float], probabilities: bool) -> None:
+    """Set a scale that can show all the values, and separates them."""
+    low, high = min(values, default=0), max(values, default=0)
     if probabilities and 0 < low <= high < 1 and (low < 0.01 or high > 0.99):
-        _axes.logit_x(ax)
+        _axes.logit_x(ax, low, high)
     elif not probabilities and 0 < 10 * low < high:
         _axes.log_x(ax)
-    return ax.get_xscale()
 
 
-def _interval(ax: Axes, height: int, row: Interval, end: float, scale: str) -> None:
-    """Draw one interval for a quantity that lies between 0 and `end`."""
+def _interval(ax: Axes, height: int, row: Interval, start: float, end: float) -> None:
+    """Draw one interval for a quantity that lies between `start` and `end`."""
     found = [i for i, name in enumerate(_METHODS) if row.method.startswith(name)]
     color = f"C{found[0]}" if found else "0.3"
     edge = ax.get_yaxis_transform()  # 0 and 1 are the left and right of the Axes
 
     def shown(value: float) -> bool:
-        return 0 < value < end or (scale == "linear" and np.isfinite(value))
+        return math.isfinite(value) if ax.get_xscale() == "linear" else 0 < value < end
 
-    open_sides = [row.low <= 0 < row.high, row.low < end <= row.high]
+    open_sides = [row.low <= start < row.high, row.low < end <= row.high]
     limits = [
         value
         for value, is_open in zip((row.low, row.high), open_sides, strict=True)

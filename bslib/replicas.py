@@ -42,7 +42,9 @@ def replicas(
     if sample.censored:
         yield from _censored_replicas(sample, model, count, rng)
         return
-    n, unit_free = sample.values.size, BirnbaumSaunders(model.alpha, 1.0)
+    # The scores depend on alpha alone, and hardly on that once it is tiny, when a
+    # rerun could round to a constant.
+    n, unit_free = sample.values.size, BirnbaumSaunders(max(model.alpha, 1e-6), 1.0)
     for block in blocks(count, n):
         lives = np.sort(unit_free.rvs((block.stop - block.start, n), rng=rng), axis=1)
         yield Scores(fit(lives, axis=1).to_normal(lives.T).T, sample.runout)

@@ -1,0 +1,212 @@
+"""The goodness-of-fit test, and the reruns that it shares with the probability plot."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import integrate, stats
+
+import bslib
+from bslib import BirnbaumSaunders, Censored, goodness_of_fit
+from bslib.replicas import kaplan_meier, replicas, stopping_times
+from bslib.samples import as_sample
+
+statistics = pytest.mark.parametrize("statistic", ["ad", "ks"])
+LIVES = np.array([40.0, 55, 55, 70, 70, 90, 120, 150, 210, 300])
+STAGGERED = [0, 0, 0, 1, 0, 0, 1, 0, 0, 0]  # with a failure and a run-out tied
+CUT_OFF = [0, 0, 0, 0, 0, 0, 1, 0, 1, 1]
+
+
+def steps(x):
+    return stats.ecdf(stats.CensoredData.right_censored(x.values, x.runout)).cdf
+
+
+@pytest.mark.parametrize(
+    ("name", "statistic"), [("bearings", "ad"), ("wind_coruna", "ks")]
+)
+def test_agrees_with_scipy(name, statistic):
+    x = bslib.load_dataset(name)
+    theirs = stats.goodness_of_fit(
+        stats.fatiguelife,
+        x,
+        known_params={"loc": 0},
+        statistic=statistic,
+        n_mc_samples=199,
+        rng=0,
+    )
+    ours = goodness_of_fit(x, statistic=statistic, n_draws=20_000, rng=1)
+    # SciPy's optimiser finds the parameters to about four digits.
+    assert_allclose(ours.statistic, theirs.statistic, rtol=1e-3)
+    error = ours.monte_carlo_error * np.sqrt(1 + 20_000 / 199)
+    assert abs(ours.pvalue - theirs.pvalue) < 4 * error
+    assert stats.ks_2samp(ours.draws, theirs.null_distribution).pvalue > 1e-4
+
+
+@statistics
+def test_plain_pvalue_is_scipys_and_is_too_kind(statistic):
+    x = bslib.load_dataset("aluminium_21kpsi")
+    result = goodness_of_fit(x, statistic=statistic, rng=0)
+    assert_allclose(result.plain_ks_pvalue, stats.kstest(x, bslib.fit(x).cdf).pvalue)
+    assert result.plain_ks_pvalue > 3 * result.pvalue
+
+
+@pytest.mark.parametrize("runout", [[0] * 10, STAGGERED, CUT_OFF])
+def test_statistics_match_their_definitions(runout):
+    x = Censored(LIVES, runout)
+    model, estimate = bslib.fit(x), steps(x).evaluate
+
+    def integrand(u):
+        return (estimate(model.ppf(u)) - u) ** 2 / (u * (1 - u))
+
+    end = model.cdf(LIVES[-1]) if runout[-1] else 1
+    area = integrate.quad(integrand, 0, end, points=model.cdf(np.unique(LIVES)))[0]
+    assert_allclose(goodness_of_fit(x, n_draws=19, rng=0).statistic, 10 * area)
+    sides = np.append(LIVES, LIVES * (1 - 1e-12))
+    gap = np.abs(estimate(sides) - model.cdf(sides)).max()
+    assert_allclose(goodness_of_fit(x, statistic="ks", n_draws=19).statistic, gap)
+
+
+@pytest.mark.parametrize("runout", [[0] * 10, STAGGERED, CUT_OFF])
+def test_kaplan_meier_is_scipys(runout):
+    x = Censored(LIVES, runout)
+    sample = as_sample(x, "x")
+    before, after = kaplan_meier(sample.runout)
+    last_of_ties = np.append(np.diff(sample.values) > 0, True)
+    assert_allclose(after[last_of_ties], steps(x).probabilities)
+    assert_array_equal(before, [0, *after[:-1]])
+
+
+@statistics
+@pytest.mark.parametrize(("alpha", "n"), [(0.1, 5), (2, 30)])
+def test_size(alpha, n, statistic):
+    rng = np.random.default_rng(0)
+    pvalues = np.array(
+        [
+            goodness_of_fit(x, statistic=statistic, n_draws=19, rng=rng).pvalue
+            for x in BirnbaumSaunders(alpha, 1).rvs((600, n), rng=rng)
+        ]
+    )
+    for level in 0.05, 0.5:
+        error = np.sqrt(level * (1 - level) / pvalues.size)
+        assert abs(np.mean(pvalues <= level) - level) < 4 * error
+
+
+@pytest.mark.parametrize("scheme", ["cut-off", "staggered", "twentieth failure"])
+def test_size_with_runouts(scheme):
+    rng, life, pvalues = np.random.default_rng(0), BirnbaumSaunders(0.4, 1), []
+    for lives in life.rvs((100, 40), rng=rng):
+        stops = {
+            "cut-off": 1.0,
+            "staggered": rng.uniform(0.5, 2, 40),
+            "twentieth failure": np.sort(lives)[19],
+        }[scheme]
+        x = Censored(np.minimum(lives, stops), lives > stops)
+        pvalues.append(goodness_of_fit(x, n_draws=19, rng=rng).pvalue)
+    assert stats.chisquare(np.histogram(pvalues, 5, (0.025, 1.025))[0]).pvalue > 1e-4
+
+
+@statistics
+@pytest.mark.parametrize("stop", [np.inf, 320])
+def test_a_mixture_is_rejected(stop, statistic):
+    lives = BirnbaumSaunders(0.1, [100, 300]).rvs((40, 2), rng=0).ravel()
+    x = Censored(np.minimum(lives, stop), lives > stop)
+    result = goodness_of_fit(x, statistic=statistic, n_draws=99, rng=0)
+    assert result.pvalue == 0.01
+    assert "the least that 99 refits can give" in repr(result)
+    assert (result.plain_ks_pvalue is None) == (stop < np.inf)
+
+
+def test_reruns_keep_a_single_cut_off():
+    sample = as_sample(bslib.load_dataset("locomotive_controls"), "x")
+    assert set(stopping_times(sample, np.random.default_rng(0))) == {135}
+
+
+def test_a_failure_is_given_a_later_stopping_time():
+    sample = as_sample(Censored([1, 2, 3, 4, 5], [0, 1, 0, 1, 0]), "x")
+    rng = np.random.default_rng(0)
+    stops = np.array([stopping_times(sample, rng) for _ in range(4000)])
+    # Kaplan–Meier for stopping: 1/4 at 2, half the rest at 4, and 3/8 never.
+    shares = np.stack([np.mean(stops == stop, axis=0) for stop in (2, 4, np.inf)], 1)
+    expected = [[2, 3, 3], [8, 0, 0], [0, 4, 4], [0, 8, 0], [0, 0, 8]]
+    assert_allclose(shares, np.divide(expected, 8), atol=4 * 0.5 / np.sqrt(4000))
+
+
+def test_large_samples_are_rerun_in_blocks():
+    model = BirnbaumSaunders(0.5, 1)
+    sample = as_sample(model.rvs(5000, rng=0), "x")
+    blocks = [
+        block.z for block in replicas(sample, model, 20, np.random.default_rng(1))
+    ]
+    assert len(blocks) > 1
+    z = np.concatenate(blocks)
+    assert z.shape == (20, 5000)
+    assert_allclose(np.mean(z**2, axis=1), 1)  # as only a sample's own fit makes it
+
+
+@pytest.mark.parametrize("runout", [[0] * 10, STAGGERED])
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
+def test_unit_and_order_change_nothing(unit, runout):
+    first = goodness_of_fit(Censored(LIVES, runout), n_draws=39, rng=0)
+    again = goodness_of_fit(
+        Censored(unit * LIVES[::-1], runout[::-1]), n_draws=39, rng=0
+    )
+    assert again.pvalue == first.pvalue
+    assert_allclose(again.draws, first.draws, rtol=1e-6)
+
+
+def test_nearly_constant_data_are_judged_like_normal_data():
+    pattern = np.array([0, 1, 5])
+    tight, loose = (goodness_of_fit(1 + s * pattern, rng=0) for s in (1e-11, 1e-5))
+    assert_allclose(tight.draws, loose.draws, rtol=1e-3)
+    assert_allclose(tight.statistic, loose.statistic, rtol=1e-3)
+
+
+def test_a_far_outlier_has_a_finite_statistic():
+    x = np.append(np.linspace(100, 101, 3000), 1e4)
+    result = goodness_of_fit(x, n_draws=19, rng=0)
+    assert result.fitted.sf(1e4) == 0
+    assert result.draws.max() < result.statistic < np.inf
+
+
+def test_few_failures_bring_a_warning():
+    x = Censored([50, 70, 90] + [100] * 20, [0] * 3 + [1] * 20)
+    with pytest.warns(bslib.SimulationWarning, match="had no fit") as caught:
+        result = goodness_of_fit(x, n_draws=99, rng=0)
+    assert caught[0].filename == __file__
+    assert result.draws.size == 99
+
+
+def test_reruns_that_can_never_be_fitted_are_given_up():
+    sample = as_sample(Censored([1, 2, 3, 4], [0, 0, 0, 1]), "x")
+    immortal = BirnbaumSaunders(0.1, 1000)
+    with pytest.raises(ValueError, match="too few failures to check the model"):
+        next(replicas(sample, immortal, 19, np.random.default_rng(0)))
+
+
+def test_result_displays_its_name_as_plain_text(capsys):
+    result = goodness_of_fit(pd.Series(LIVES, name="<b>$x$"), rng=0)
+    assert capsys.readouterr() == ("", "")
+    assert repr(result).startswith("Birnbaum–Saunders fit to <b>$x$\n")
+    assert "as if the parameters were known" in repr(result)
+    assert "&lt;b&gt;" in result._repr_html_()
+    assert "$x$" not in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "message"),
+    [
+        ([1, 2], {}, "too few values"),
+        ([2, 2, 2], {}, "all equal"),
+        ([1, 2, np.nan], {}, "position 2: it is missing"),
+        ([1, 2, -3], {}, "negative"),
+        ([1, 2, "3"], {}, "text"),
+        (Censored([1, 2, 3, 4], [0, 0, 1, 1]), {}, "too few failures"),
+        (LIVES, {"statistic": "cvm"}, "one of 'ad', 'ks'"),
+        (LIVES, {"n_draws": 18}, "n_draws is 18"),
+        (LIVES, {"n_draws": 10**9}, "from 19 to 1,000,000"),
+        (LIVES, {"rng": "seed"}, "rng is 'seed'"),
+    ],
+)
+def test_bad_input_is_named(x, options, message):
+    with pytest.raises(ValueError, match=message):
+        goodness_of_fit(x, **options)
