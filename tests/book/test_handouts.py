@@ -202,3 +202,16 @@ def test_a_solution_is_cut_out_of_the_cells_that_it_shares(small):
 def test_what_cannot_be_converted_is_refused(small, myst, message):
     with pytest.raises(ValueError, match=f"two.ipynb.*{message}"):
         handouts.convert(*small(myst), solutions=False)
+
+
+def test_the_teachers_project_runs_and_its_intervals_are_sound(
+    tmp_path, monkeypatch, capsys
+):
+    page = (ROOT / "book" / "teachers.md").read_text("utf-8")
+    (code,) = re.findall(r"```python\n(.*?)```", page, re.S)
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    answers = re.findall(r"(\S+) \((\S+) to (\S+)\)", capsys.readouterr().out)
+    assert len(answers) == 2 * len(list(tmp_path.glob("team-*.csv"))) == 24
+    misses = sum(not float(a) <= float(truth) <= float(b) for truth, a, b in answers)
+    assert misses < 24 * 0.05 + 4 * (24 * 0.05 * 0.95) ** 0.5
