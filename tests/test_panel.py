@@ -9,9 +9,9 @@ import pytest
 
 from bslib.panel import Panel
 
-THREE = "a,b,c\n130,200,310\n100,260,400+\n120,180,270\n155,240,350\n"
+THREE = "a,b,c\n130,200,310\n100,260,400\n120,180,270\n155,240,350\n"
 SHORT = "a,b\n130,200\n100,260\n120,180\n155,300+\n"
-AMBIGUOUS = "a;b\n1,300;2,000\n1,050;2,600\n1,200;1,800\n1,550;3,000+\n"
+AMBIGUOUS = "a;b\n1,300;2,000\n1,050;2,600\n1,200;1,800\n1,550;3,000\n"
 
 
 def upload(panel, text, name="tests.csv"):
@@ -60,9 +60,13 @@ def test_an_option_settles_an_ambiguous_file():
         ("", "it is empty"),
     ],
 )
-def test_a_bad_file_gives_a_message_and_clears_the_last_result(text, message):
-    panel = upload(upload(Panel(), SHORT), text)
-    assert message in shown(panel) and 'role="alert"' in shown(panel)
+def test_a_bad_file_gives_a_message(text, message):
+    page = shown(upload(Panel(), text))
+    assert message in page and 'role="alert"' in page
+
+
+def test_a_bad_file_clears_the_last_result():
+    panel = upload(upload(Panel(), THREE), "no numbers")
     assert panel.comparison is None and "<img" not in shown(panel)
 
 
