@@ -145,8 +145,8 @@ def probability(
     _axes.log_x(ax)
     _axes.probit_y(ax)
 
-    scores = special.ndtri(heights[[0, -1]]) + [-0.15, 0.15]
-    z = np.linspace(*scores, 200)
+    first, last = special.ndtri(heights[[0, -1]])
+    z = np.linspace(first - 0.15, last + 0.15, 200)
     color, marker = _curve(ax, model.from_normal(z), special.ndtr(z), color, None)
     ax.fill_betweenx(levels, left, right, color=color, alpha=0.18, linewidth=0)
     label = _axes.plain(name_of(x) or "failures")
