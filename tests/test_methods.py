@@ -340,24 +340,15 @@ def test_cbc_bootstrap_is_the_parametric_bootstrap_less_twice_the_bias(x):
 def test_negative_draws_are_counted_and_corrected_by_a_ratio():
     x = SAMPLES["three"]
     with pytest.warns(SimulationWarning, match="beta for sample x .* ratio") as caught:
-        beta = draw(x, "cbc-bootstrap").beta
-    refits, estimate = parametric_refits(x).beta, refit(x)[1]
-    shifted = refits - 2 * (refits.mean() - estimate)
-    lost = shifted <= 0
-    expected = np.where(lost, refits * (estimate / refits.mean()) ** 2, shifted)
-
-    # The error in the bias moves every draw, so it moves the share below any point.
-    scale = np.sqrt(1 / N + 1 / refits.size)
-    shift = 2 * refits.std() * scale
-
-    def error(point, share):
-        moved = np.mean(np.abs(shifted - point) < shift) / 2
-        return np.sqrt(share * (1 - share)) * scale + moved
-
-    assert abs(reported(caught) / N - lost.mean()) < 4 * error(0, lost.mean())
-    for share in 0.05, 0.1, 0.5:
-        point = np.quantile(expected, share)
-        assert abs(np.mean(beta < point) - share) < 4 * error(point, share)
+        draws = draw(x, "cbc-bootstrap", 2000)
+    # Replay the same normal numbers, so that the draws can be compared one by one.
+    alpha, beta = refit(x)
+    z = np.random.default_rng(1).standard_normal((2000, x.size))
+    refits = refit(stats.fatiguelife.ppf(stats.norm.cdf(z), alpha, scale=beta))[1]
+    shifted = refits - 2 * (refits.mean() - beta)
+    expected = np.where(shifted > 0, shifted, refits * (beta / refits.mean()) ** 2)
+    assert reported(caught) == np.sum(shifted <= 0)
+    np.testing.assert_allclose(draws.beta, expected, atol=1e-6)
 
 
 # Tight, tied and tiny samples
