@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import optimize, special
 
+from bslib.arrays import Array
 from bslib.intervals import Rule
-from bslib.methods.profile import NEAR, Profile
+from bslib.methods.profile import Profile
 from bslib.models.fitting import fit_sample
 from bslib.quantities import Quantity
 from bslib.samples import Sample
 
 LEAST_SHAPE = 1e-6  # below this, rounding spoils the quantity's numerical derivatives
-REACH = 30.0  # a limit further than this from the estimate, in logs, counts as none
+LEAST_ERROR = 1e-9  # and so it does below this standard error
+REACH = (
+    30.0  # a profile that is level this far from the estimate, in logs, has no limit
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,48 +92,71 @@ def _profile(quantity: Quantity, samples: Sequence[Sample]) -> Profile:
                 f"{fitted.alpha:.2g}, below {LEAST_SHAPE:g}. Use method='gpq'"
             )
     lives = [sample.values[None] for sample in samples]
-    return Profile(quantity, lives, [sample.runout[None] for sample in samples], fits)
+    with np.errstate(all="ignore"):
+        profile = Profile(quantity, lives, [s.runout[None] for s in samples], fits)
+    title = quantity.template.format(*(sample.name for sample in samples))
+    if not np.isfinite(profile.standard_error[0]):
+        raise ValueError(f"{title} is beyond floating point: check the units")
+    if profile.standard_error[0] < LEAST_ERROR:
+        raise ValueError(
+            f"{title} barely moves with the parameters, so rounding would decide its "
+            "limits by this method. Use method='gpq'"
+        )
+    return profile
 
 
 def _invert(profile: Profile, target: float, modified: bool) -> float:
-    """Return the ψ nearest the estimate whose root is `target`, or ±∞ if none is."""
-    estimate, error = float(profile.estimate[0]), float(profile.standard_error[0])
-    # Both are keyed by the distance from the estimate, in standard errors.
-    maxima, roots = {0.0: profile.origin}, dict[float, float]()
+    """Return the ψ whose root is `target`, or ±∞ if the root never gets there."""
+    estimate, error = profile.estimate, float(profile.standard_error[0])
+    # The constrained maximum and its height, by the distance of ψ from the estimate.
+    maxima = {0.0: (profile.origin, profile.top.value)}
 
-    def root(distance: float, retries: int = 8) -> float:
-        if distance not in roots:
-            start = min(maxima, key=lambda known: abs(known - distance))
-            psi = np.array([estimate + distance * error])
-            xi, converged = profile.constrain(psi, maxima[start])
-            if not converged[0]:
-                if not retries:
-                    raise ValueError(
-                        "the constrained maximum of the likelihood could not be "
-                        "found: the data say too little about this quantity"
-                    )
-                root((start + distance) / 2, retries - 1)  # approach in smaller steps
-                return root(distance, retries - 1)
-            maxima[distance], roots[distance] = (
-                xi,
-                float(profile.roots(xi)[modified][0]),
-            )
-        return roots[distance]
+    def maximum(distance: float) -> tuple[Array, Array]:
+        if distance not in maxima:
+            # Start close by or further in: there is no way back from a ridge's end.
+            starts = [known for known in maxima if 0 <= known / distance < 1.02]
+            first, *others = sorted(starts, key=lambda known: abs(known - distance))
+            psi, start = estimate + distance, maxima[first][0]
+            if others and abs(share := (distance - first) / (others[0] - first)) < 0.5:
+                start = start + share * (maxima[others[0]][0] - start)
+            found = profile.climb(psi, start, profile.rows)
+            if thorough or np.isinf(found[1][0]):
+                found = profile.challenge(psi, *found)
+            if np.isinf(found[1][0]):
+                raise ValueError(
+                    "the constrained maximum of the likelihood could not be found: "
+                    "the data say too little about this quantity"
+                )
+            maxima[distance] = found
+        return maxima[distance]
 
+    @cache
     def excess(distance: float) -> float:
-        if abs(distance) < NEAR:  # bridge the 0/0 at the estimate
-            ends = [root(-NEAR), root(NEAR)]
-            return float(np.interp(distance, [-NEAR, NEAR], ends)) - target
-        return root(distance) - target
+        xi, height = maximum(distance)
+        r = profile.root(estimate + distance, height)
+        return float((r + profile.correction(xi) if modified else r)[0]) - target
 
-    # The root falls as ψ rises. Start at Wald's limit, and walk until it is passed.
-    near = float(np.clip(-target, -1 / error, 1 / error)) if error > 1 else -target
-    side = np.sign(excess(near))
-    stride = max(0.1, min(1.5 * abs(excess(near)), 1.0)) / max(error, 1.0)
-    while excess(far := near + side * stride) * side > 0:
-        if abs(far * error) > REACH + abs(estimate) * (profile.quantity.bounds[1] == 1):
-            return float(side * np.inf)
-        near, stride = far, min(2 * stride, 4 * max(1 / error, abs(far) / 8))
-    return estimate + error * optimize.brentq(
-        excess, near, far, xtol=1e-7 / max(error, 1)
-    )
+    def search() -> float:
+        # The root falls as ψ rises. Start at Wald's limit, and walk until it is passed.
+        unit = error if error < 1 or profile.quantity.bounds[1] == 1 else 1.0
+        near = -target * unit
+        side = np.sign(excess(near))
+        stride = unit * np.clip(1.5 * abs(excess(near)), 0.1, 1.0)
+        while excess(far := near + side * stride) * side > 0:
+            fall = maximum(near)[1][0] - maximum(far)[1][0]
+            if far * side > REACH and fall < 1e-5:
+                return float(side * np.inf)
+            near, stride = far, min(2 * stride, 10 * unit)
+        return float(optimize.brentq(excess, near, far, xtol=1e-5 * unit))
+
+    # Follow one maximum out from the estimate. If another is higher where that ends,
+    # search again, and look for rivals at every step.
+    thorough = False
+    distance = search()
+    if np.isfinite(distance):
+        xi, height = maximum(distance)
+        if profile.challenge(estimate + distance, xi, height)[1][0] > height[0]:
+            thorough, maxima = True, {0.0: maxima[0.0]}
+            excess.cache_clear()
+            distance = search()
+    return float(estimate[0] + distance)

@@ -1,11 +1,16 @@
-"""The Birnbaum–Saunders log likelihood and its derivatives, in θ = (log α, log β)."""
+"""The Birnbaum–Saunders log likelihood and its derivatives.
+
+The likelihood stays finite along two ridges, on which α grows without bound while β
+goes to 0 or ∞. The parameters θ = (u, t), with t = log β and α = exp(u) cosh(t/2), make
+each ridge a straight line of constant u, which a search can follow to its end.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from bslib.arrays import Array, Flags
+from bslib.arrays import Array, Flags, Floats
 from bslib.models.birnbaum_saunders import normal_hazard
 
 
@@ -19,14 +24,21 @@ class Expansion(NamedTuple):
     phi_slope: Array  # (samples, 2, 2): ∂φ/∂θ
 
 
+def shape(u: Array, t: Array) -> Floats:
+    """Return the α that belongs to θ = (u, t)."""
+    return np.exp(u) * np.cosh(t / 2)
+
+
 def expand(y: Array, runout: Flags, directions: Array, theta: Array) -> Expansion:
-    """Expand the likelihood of log lives `y`, with one sample and one θ to a row.
+    """Expand the likelihood of centred log lives `y`, with a sample and a θ to a row.
 
     A failure adds log(dz/dy) − z²/2 and a run-out adds log Φ(−z). `directions` holds
-    ∂y/∂θ at the MLE with z held fixed, in shape (samples, 2, n).
+    ∂y/∂(log α, log β) at the MLE with z held fixed, in shape (samples, 2, n).
     """
-    half, alpha = (y - theta[:, 1:]) / 2, np.exp(theta[:, :1])
-    z, rise, tanh = 2 * np.sinh(half) / alpha, np.cosh(half) / alpha, np.tanh(half)
+    u, t = theta[:, :1], theta[:, 1:]
+    half, alpha = (y - t) / 2, shape(u, t)
+    z, rise = 2 / alpha * np.sinh(half), np.cosh(half) / alpha
+    tanh = z / (2 * rise)
     # The terms in z alone, and minus their first two derivatives.
     term, pull, weight = -(z**2) / 2, z, np.float64(1.0)
     if runout.any():
@@ -42,13 +54,16 @@ def expand(y: Array, runout: Flags, directions: Array, theta: Array) -> Expansio
             pull * rise - failed * tanh / 2,  # ∂/∂ log β
             stiffness * rise,  # −∂²/∂ log α ∂ log β
             weight * rise**2 + (pull * z - failed * (1 - tanh**2)) / 4,  # −∂²/∂ log β²
-        ],
-        axis=-1,
+        ]
     )
-    total = terms.sum(axis=1)
+    total = (terms @ np.ones(y.shape[1])).T
     # y enters only through y − log β, so ∂/∂y is −∂/∂ log β.
-    along = directions @ terms[..., 3:]
-    information = total[:, [[2, 4], [4, 5]]]
-    return Expansion(
-        total[:, 0], total[:, [1, 3]], information, -along[..., 0], along[..., 1:]
-    )
+    along = np.vecdot(directions[:, :, None], terms[3:].swapaxes(0, 1)[:, None])
+    # The chain rule, from (log α, log β) to (u, t).
+    lean, jacobian = np.tanh(t[:, 0] / 2) / 2, np.tile(np.eye(2), (len(y), 1, 1))
+    jacobian[:, 0, 1] = lean
+    score = (total[:, None, [1, 3]] @ jacobian)[:, 0]
+    information = jacobian.mT @ total[:, [[2, 4], [4, 5]]] @ jacobian
+    information[:, 1, 1] -= total[:, 1] * (1 / 4 - lean**2)
+    phi, phi_slope = -along[..., 0], along[..., 1:] @ jacobian
+    return Expansion(total[:, 0], score, information, phi, phi_slope)
