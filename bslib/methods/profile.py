@@ -180,14 +180,15 @@ class Profile:
         Its formula fails at the estimate and at the end of a ridge. There it gives
         way to its leading term, which is its limit at the estimate.
         """
-        correction, trust = self._formula(xi, self.rows)
+        correction, trust, r = self._formula(xi, self.rows)
         rows = np.flatnonzero(trust < 1)
         if rows.size:
             leading = np.zeros(rows.size)
-            for side in (-2 * NEAR, 2 * NEAR):
-                psi = self.estimate[rows] + side * self.standard_error[rows]
+            lean = np.where(np.abs(r[rows]) <= NEAR, r[rows] / (2 * NEAR), 0)
+            for side in (-1, 1):  # interpolate across the estimate
+                psi = self.estimate[rows] - side * 2 * NEAR * self.standard_error[rows]
                 beside, _ = self.climb(psi, self.origin[rows], rows)
-                leading += self._formula(beside, rows)[0] / 2
+                leading += self._formula(beside, rows)[0] * (1 + side * lean) / 2
             correction[rows] += (1 - trust[rows]) * (leading - correction[rows])
         return correction
 
@@ -198,8 +199,8 @@ class Profile:
         r = np.where(found, self.root(psi, height), np.nan)
         return r, r + self.correction(np.where(found[:, None], xi, 0.0))
 
-    def _formula(self, xi: Array, rows: Floats) -> tuple[Array, Array]:
-        """Return log(q/r) / r, and how far it applies, from 0 to 1."""
+    def _formula(self, xi: Array, rows: Floats) -> tuple[Array, Array, Array]:
+        """Return log(q/r) / r, how far that applies (from 0 to 1), and r."""
         top, here = (
             Expansion(*(part[rows] for part in self.top)),
             self._expand(xi, rows),
@@ -219,7 +220,7 @@ class Profile:
             q *= np.sqrt(det(top.information) / bends.prod(axis=1))
             valid = (np.abs(r) > NEAR) & (bends[:, 0] > FLAT) & (q / r > 0)
             correction = np.where(valid, np.log(q / r) / r, 0.0)
-        return correction, valid * np.minimum((bends[:, 0] / FLAT - 1) / 100, 1)
+        return correction, valid * np.minimum((bends[:, 0] / FLAT - 1) / 100, 1), r
 
 
 def _lagrangian(here: Expansion, slope: Array, hessian: Array) -> tuple[Array, Array]:
