@@ -30,7 +30,9 @@ PROSE = """() => {
   return copy.textContent;
 }"""
 RAW_MATHS = re.compile(r".{0,30}(?:\$|\\[a-zA-Z(\[]).{0,30}")
-RAW_MYST = re.compile(r".{0,30}(?:\{[a-z:-]{2,}\}|:::|``|\*\*|\]\(|\(eq-).{0,30}")
+RAW_MYST = re.compile(
+    r".{0,30}(?:\{[a-z:-]{2,}\}|:::|``|\*\*\w[^*\n]*\*\*|\]\(|\(eq-).{0,30}"
+)
 
 
 class Reader:
