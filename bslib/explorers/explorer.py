@@ -57,7 +57,7 @@ class Explorer:
         """Draw one setting, leaving pyplot and the caller's style alone."""
         with matplotlib.style.context(["default", "bslib.book"]):
             # Margins are fixed, so that the axes hold still from frame to frame.
-            figure = Figure(dpi=165, layout="none")
+            figure = Figure(dpi=165, layout="none")  # type: ignore[arg-type]
             figure.subplots_adjust(0.085, 0.14, 0.975, 0.9, wspace=0.27)
             reading = self.draw(figure, *setting)
             pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]

@@ -123,7 +123,8 @@ def prior(figure: Figure, guess: float, weight: int, n: int) -> str:
     """Draw the posterior of α under the prior α² ~ IG(weight/2, weight guess²/2)."""
     ax = figure.subplots()
     rng, grid = np.random.default_rng(1), np.linspace(0.002, 0.6, 400)
-    lives = np.quantile(load_dataset("aluminium_31kpsi"), (np.arange(n) + 0.5) / n)
+    coupons = np.asarray(load_dataset("aluminium_31kpsi"))
+    lives = np.quantile(coupons, (np.arange(n) + 0.5) / n)
     firm = BayesMethod(c=weight / 2, d=weight * guess**2 / 2)
 
     def density(c: float, d: float | Array) -> Array:
