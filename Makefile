@@ -19,7 +19,7 @@ test: .venv/test/ready
 	.venv/test/bin/pytest --nbval --nbval-current-env -n auto --dist loadscope
 
 browser: book .venv/browser/ready
-	.venv/browser/bin/pytest tests/browser
+	.venv/browser/bin/pytest tests/browser tests/book/test_links.py
 
 lint: .venv/lint/ready
 	.venv/lint/bin/ruff check .
@@ -38,9 +38,12 @@ bench: .venv/test/ready
 clean:
 	rm -rf .venv _build
 
+EXTRAS = $*
+.venv/browser/ready: EXTRAS = book,browser
+
 .PRECIOUS: .venv/%/ready
 .venv/%/ready: constraints.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=/path/to/python")'
 	$(PYTHON) -m venv --clear .venv/$*
-	.venv/$*/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	.venv/$*/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$(EXTRAS)]'
 	touch $@

@@ -1,5 +1,6 @@
 """Re-execute chapters in place, storing nothing that changes from run to run."""
 
+import base64
 import hashlib
 import sys
 from collections import Counter
@@ -8,12 +9,13 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-BOOK = Path(__file__).parents[1]
+BOOK = Path(__file__).resolve().parents[1]
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
 WIDGET = "application/vnd.jupyter.widget-view+json"  # holds a random id
+README_FIGURE = "fig-pivots-idea"
 
 
 def refresh(path: Path) -> None:
@@ -37,6 +39,10 @@ def refresh(path: Path) -> None:
         ).hexdigest()[:8]
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET, None)
+        figure = cell.metadata.get("mystnb", {}).get("figure", {})
+        if figure.get("name") == README_FIGURE and path.resolve().parent == BOOK:
+            picture = base64.b64decode(cell.outputs[0].data["image/png"])
+            (BOOK / "_static" / "readme.png").write_bytes(picture)
     nbformat.write(notebook, path)
 
 
