@@ -73,7 +73,7 @@ def _short(x: float) -> str:
 def logit_x(ax: Axes, low: float, high: float) -> None:
     """Stretch both ends of the horizontal axis, with labels such as 0.99 and 0.999."""
 
-    def label(p: float, _: int) -> str:
+    def label(p: float, _: float) -> str:
         if p < 1 - 5e-6:
             return f"{p:.7g}"
         digits = max(1, min(3, math.floor(15 + math.log10(1 - p))))
@@ -95,6 +95,6 @@ def probit_y(ax: Axes) -> None:
     def score(p: Array) -> Array:
         return np.asarray(special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)))
 
-    ax.set_yscale("function", functions=(score, special.ndtr))  # type: ignore[arg-type]
+    ax.set_yscale("function", functions=(score, special.ndtr))
     ax.yaxis.set_major_locator(_Percentages())
     ax.yaxis.set_major_formatter(lambda p, _: f"{100 * p:g}")

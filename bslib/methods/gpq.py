@@ -41,4 +41,5 @@ def solve_pivot(x: Array, student: Array) -> Array:
     # B² − AC, multiplied out so that it keeps its digits for nearly constant data.
     d = np.sqrt(tau * (np.sum((j * p - i * q) ** 2) - tau * (k * ell - cross**2)))
     with np.errstate(divide="ignore"):  # A may be 0 where its root is not the one taken
-        return np.where(student <= 0, (b + d) / a, c / (b + d))
+        beta: Array = np.where(student <= 0, (b + d) / a, c / (b + d))
+    return beta
