@@ -54,7 +54,7 @@ class Profile:
         self.scale = np.maximum(np.diagonal(information, axis1=1, axis2=2), 4) ** -0.5
         self.top = self._expand(self.origin, self.rows)
         self.estimate, slope, _ = self._quantity(self.origin, self.rows)
-        covariance = np.linalg.inv(self.top.information)
+        covariance: Floats = np.linalg.inv(self.top.information)
         self.standard_error = np.sqrt(np.vecdot(slope, _apply(covariance, slope)))
         errors = self.scale * np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
         self.width = errors.max(axis=1)
