@@ -18,6 +18,6 @@ BLOCK = 2**15
 
 def blocks(rows: int, width: int) -> Iterator[slice]:
     """Cut a table of `rows` by `width` numbers into runs of whole rows."""
-    step = max(1, BLOCK // width)
+    step = max(4, BLOCK // width)  # long rows too must share the cost of a pass
     for start in range(0, rows, step):
         yield slice(start, min(start + step, rows))

@@ -76,10 +76,23 @@ def against_random_numbers() -> Iterator[Row]:
         cost = ratio(ours, numbers, 15)
         yield f"Variance ratio, {method}", "40,000 t and χ² numbers", cost, "≤", target
 
-    for name in ("variance_ratio", "cv_ratio", "stress_strength", "life_quantile"):
-        ask = partial(getattr(bslib, name), x, 0.1 if name == "life_quantile" else y)
-        cost = ratio(partial(ask, method="likelihood"), partial(ask, method="gpq"))
-        yield f"`{name}`, likelihood", "gpq", cost, "≤", 20
+
+def against_pivots() -> Iterator[Row]:
+    for n in (100, 10, 4):
+        x, y = (bslib.BirnbaumSaunders(0.5, beta).rvs(n, rng=rng) for beta in (1, 2))
+        questions = [
+            partial(function, x, y)
+            for function in (
+                bslib.variance_ratio,
+                bslib.cv_ratio,
+                bslib.stress_strength,
+            )
+        ] + [partial(bslib.life_quantile, x, 0.1)]
+        cost = max(
+            ratio(partial(ask, method="likelihood"), partial(ask, method="gpq"), 5)
+            for ask in questions
+        )
+        yield f"Likelihood at n = {n}, worst quantity", "gpq", cost, "≤", 20
 
 
 def on_two_workers() -> Iterator[Row]:
@@ -123,7 +136,8 @@ if __name__ == "__main__":
         f"NumPy {np.__version__}, SciPy {scipy.__version__}\n"
     )
     print("| Work | Against | Measured | Target | Met |\n|---|---|--:|--:|---|")
-    for part in against_scipy, against_random_numbers, on_two_workers, as_samples_grow:
+    parts = [against_scipy, against_random_numbers, against_pivots]
+    for part in [*parts, on_two_workers, as_samples_grow]:
         for work, against, figure, side, target in part():
             met = "yes" if (figure >= target) == (side == "≥") else "no"
             shown = f"{float(f'{figure:.3g}'):,g}"

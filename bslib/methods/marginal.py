@@ -31,7 +31,8 @@ def draw_marginally(
     inverse = 1 / data.u[:, None]
 
     def log_density(t: Array) -> Array:
-        table = 1 + inverse * np.exp(t)
+        # Sums are fastest when the table's longer side is contiguous in memory.
+        table = 1 + np.multiply(inverse, np.exp(t), order="F" if n > t.size else "C")
         product = np.log(table).sum(axis=0) - n / 2 * t
         jacobian = t  # dβ = β dt
         height: Array = log_prior(t, table) + product + jacobian

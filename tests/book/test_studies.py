@@ -1,5 +1,6 @@
 """The study runner, and the stored results that it made."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from _tools.studies import Study, all_studies
@@ -34,3 +35,12 @@ def test_an_interrupted_run_resumes_with_nothing_lost(tmp_path):
 def test_a_stored_study_has_every_setting_with_its_own_seed(study):
     seeds = [setting["seed"] for setting in study.seeded()]
     assert published.table(study.name)["seed"].unique().tolist() == seeds
+
+
+@pytest.mark.filterwarnings("ignore::bslib.SimulationWarning")
+@pytest.mark.parametrize("study", all_studies().values(), ids=list(all_studies()))
+def test_the_first_setting_of_a_stored_study_is_not_stale(study):
+    setting = next(study.seeded())
+    live = pd.DataFrame(study.run(**setting)).select_dtypes("number")
+    stored = published.table(study.name).head(len(live))[live.columns]
+    np.testing.assert_allclose(live, stored, rtol=1e-5, err_msg="run make studies")
