@@ -114,7 +114,7 @@ def every_method(n: int, n_draws: int) -> dict[str, Callable]:
 
 def as_samples_grow() -> Iterator[Row]:
     small, large = every_method(1000, 1000), every_method(10_000, 1000)
-    costs = {name: ratio(large[name], small[name], 3) for name in small}
+    costs = {name: ratio(large[name], small[name]) for name in small}
     worst = max(costs, key=costs.get)
     yield f"n = 10,000, worst method ({worst})", "n = 1,000", costs[worst], "≤", 12
 
