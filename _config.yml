@@ -44,6 +44,8 @@ sphinx:
     bibtex_reference_style: author_year
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_use_param: false  # parameters described together stay together
+    napoleon_use_rtype: false
     default_role: code
     exercise_style: solution_follow_exercise
     myst_heading_anchors: 3
