@@ -111,12 +111,12 @@ def pivots(x, t_shift=0, chi_shift=0):
         y = scores(x, beta * (1 + 1e-20j))
         mean = y.mean(axis=-1)
         t = mean * np.sqrt(n * (n - 1) / np.sum((y - mean[..., None]) ** 2, axis=-1))
-        slope = np.maximum(np.abs(t.imag), 1e-300) / beta
+        log_slope = np.log(np.maximum(np.abs(t.imag), 1e-300)) - np.log(beta)
         v = squares(x, beta) / alpha**2
         return (
             stats.t.logpdf(t.real, n - 1 + t_shift)
             + stats.chi2.logpdf(v, n + chi_shift)
-            + np.log(slope)
+            + log_slope
             + np.log(v / alpha)
         )
 
