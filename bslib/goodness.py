@@ -12,7 +12,7 @@ from bslib.models.birnbaum_saunders import BirnbaumSaunders
 from bslib.models.fitting import fit_sample
 from bslib.replicas import LEAST_FAILURES, Scores, kaplan_meier, replicas
 from bslib.results import Summary
-from bslib.samples import Data, as_sample
+from bslib.samples import Data, Sample, as_sample
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -110,7 +110,13 @@ def goodness_of_fit(
     >>> result.pvalue > 0.05
     True
     """
-    sample = as_sample(x, "x", LEAST_FAILURES)
+    return check_sample(as_sample(x, "x", LEAST_FAILURES), statistic, n_draws, rng)
+
+
+def check_sample(
+    sample: Sample, statistic: str = "ad", n_draws: int = 2000, rng: Seed = None
+) -> GoodnessOfFit:
+    """Run `goodness_of_fit` on a sample that is already checked and named."""
     checks.choice(statistic, "statistic", _STATISTICS)
     n_draws = checks.count(n_draws, "n_draws", 19, 1_000_000)
     source = checks.generator(rng)

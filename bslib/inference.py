@@ -7,7 +7,7 @@ from bslib.intervals import Rule
 from bslib.models.birnbaum_saunders import BirnbaumSaunders
 from bslib.models.forms import ExponentialForm
 from bslib.results import Interval
-from bslib.samples import Data, as_sample
+from bslib.samples import Data, as_pair, as_sample
 
 
 def variance_ratio(
@@ -63,7 +63,7 @@ def variance_ratio(
     >>> print(f"{result.estimate:.4f} ({result.low:.3f}, {result.high:.2f})")
     0.0215 (0.014, 0.03)
     """
-    samples = as_sample(x, "x"), as_sample(y, "y")
+    samples = as_pair(x, y)
     rule = Rule(interval, confidence_level, alternative)
     return infer(quantities.VARIANCE_RATIO, samples, MODEL, method, rule, n_draws, rng)
 
@@ -101,7 +101,7 @@ def cv_ratio(
     >>> print(f"{result.estimate:.4f}, and below {result.high:.1f}")
     0.5456, and below 0.6
     """
-    samples = as_sample(x, "x"), as_sample(y, "y")
+    samples = as_pair(x, y)
     rule = Rule(interval, confidence_level, alternative)
     return infer(quantities.CV_RATIO, samples, MODEL, method, rule, n_draws, rng)
 
@@ -147,7 +147,7 @@ def stress_strength(
     >>> print(f"{result.estimate:.4f} ({result.low:.4f}, {result.high:.4f})")
     0.7715 (0.7044, 0.8385)
     """
-    samples = as_sample(stress, "stress"), as_sample(strength, "strength")
+    samples = as_pair(stress, strength, ("stress", "strength"))
     rule = Rule(interval, confidence_level, alternative)
     return infer(quantities.RELIABILITY, samples, model, method, rule, n_draws, rng)
 

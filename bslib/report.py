@@ -11,9 +11,9 @@ import pandas as pd
 
 from bslib import checks, dispatch, inference
 from bslib._version import __version__
-from bslib.goodness import GoodnessOfFit, goodness_of_fit
+from bslib.goodness import GoodnessOfFit, check_sample
 from bslib.results import Interval, format_numbers
-from bslib.samples import Censored, Data, Sample, as_lives, as_sample
+from bslib.samples import Censored, Data, Sample, as_lives, as_pair
 
 __all__ = ["Comparison", "compare", "describe"]
 
@@ -168,7 +168,7 @@ def compare(
                 estimate    low   high
     likelihood     0.546  0.447  0.666
     """
-    samples = as_sample(x, "x"), as_sample(y, "y")
+    samples = as_pair(x, y)
     level = checks.probability(confidence_level, "confidence_level")
     seed = checks.count(seed, "seed", 0, 2**63 - 1)
     asked = [quantities] if isinstance(quantities, str) else list(quantities)
@@ -199,7 +199,7 @@ def compare(
     if not intervals:
         raise ValueError("; ".join(notes))
 
-    tests = tuple(goodness_of_fit(data, rng=seed) for data in (x, y))
+    tests = tuple(check_sample(sample, rng=seed) for sample in samples)
     names = [f"“{sample.name}”" for sample in samples]
     sentences = [
         f"{_count(samples[0])} and {_count(samples[1])} were analysed as independent "

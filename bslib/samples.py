@@ -1,6 +1,6 @@
 """Samples of lives, complete or with run-outs, checked once on the way in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -166,3 +166,16 @@ def as_sample(data: Data, role: str, least: int = 3) -> Sample:
     values = np.sort(_one_dimensional(data, label))
     require_spread(values, label, least)
     return Sample(values, np.zeros(values.size, dtype=bool), name or role, label)
+
+
+def as_pair(
+    x: Data, y: Data, roles: tuple[str, str] = ("x", "y")
+) -> tuple[Sample, ...]:
+    """Check two samples. If they share a name, add their roles to tell them apart."""
+    pair = as_sample(x, roles[0]), as_sample(y, roles[1])
+    if pair[0].name != pair[1].name:
+        return pair
+    return tuple(
+        replace(sample, name=f"{sample.name} ({role})")
+        for sample, role in zip(pair, roles, strict=True)
+    )

@@ -136,3 +136,27 @@ def test_the_chapter_runs_on_a_readers_file(tmp_path, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     assert r"“$\nosuch$” (10 specimens, including 2 run-outs) and “<b>”" in printed
     assert "90% interval" in printed and len(names["table"]) == 6
+
+
+def test_each_model_check_goes_to_its_own_sample_when_neither_has_a_name():
+    two_clusters = [*range(100, 115), *range(1000, 1015)]
+    result = report.compare(list(TIGHT), two_clusters, "R")
+    assert [check.name for check in result.checks] == ["x", "y"]
+    assert "rejected at the 5% level for “y”, so" in result.paragraph
+
+
+def test_a_warning_from_the_second_model_check_names_sample_y():
+    few = bslib.Censored([1.0, 2, 3, 4, 5], [0, 0, 0, 1, 1])
+    with pytest.warns(bslib.SimulationWarning, match="sample y has so few failures"):
+        report.compare(TIGHT, few, "R")
+
+
+def test_two_samples_with_one_name_are_told_apart():
+    x, y = TIGHT.rename("life"), LOOSE.rename("life")
+    result = report.compare(x, y)
+    assert "so “life (y)” tends to give the larger value" in result.paragraph
+    assert [check.name for check in result.checks] == ["life (x)", "life (y)"]
+    for quantity in ("variance ratio", "CV ratio"):
+        title = str(result.intervals[quantity]["gpq"]).splitlines()[0]
+        assert title.index("life (x)") < title.index("life (y)")
+    assert "P(life (stress) < life (strength))" in str(result.intervals["R"]["gpq"])
