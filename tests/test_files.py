@@ -260,6 +260,11 @@ def test_what_cannot_be_read_is_refused_with_its_place(content, message):
             "'Tag' .* may hold specimen numbers",
             {"Tag": "11 15 19", "A": "130 100 120"},
         ),
+        "numbers in the order of testing": (
+            "Tag,A\n13,130\n11,100\n14,120\n12,90",
+            "'Tag' .* may hold specimen numbers",
+            {"Tag": "13 11 14 12", "A": "130 100 120 90"},
+        ),
         "a group called Test": (
             "Test,Reference\n130,200\n100,240",
             "'Test' .* may hold specimen numbers",

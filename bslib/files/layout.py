@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Literal
 
 from bslib.files.cells import tell, tidy
@@ -93,7 +93,8 @@ def _question(values: list[Column]) -> None:
     first, *others = values
     unnamed = not first.heading and all(column.heading for column in others)
     rising = min(_steps(first), default=0) > 0 and not any(map(_is_sorted, others))
-    if unnamed or rising or PERHAPS_SPECIMEN.fullmatch(first.heading):
+    shuffled = [c for c in values if _counts(c, any_order=True)] == [first]
+    if unnamed or rising or shuffled or PERHAPS_SPECIMEN.fullmatch(first.heading):
         tell(
             f"column {first} is read as measurements, but may hold specimen numbers. "
             "Give columns= to leave it out, or to confirm it"
@@ -138,9 +139,11 @@ def _steps(column: Column) -> list[int]:
     return [b - a for a, b in pairwise(map(int, texts))]
 
 
-def _counts(column: Column) -> bool:
+def _counts(column: Column, any_order: bool = False) -> bool:
     """Whether a column mostly goes up in ones, as specimen numbers do."""
     steps = _steps(column)
+    if any_order:
+        steps = [b - a for a, b in pairwise(sorted(accumulate(steps, initial=0)))]
     return 0 not in steps and steps.count(1) > len(steps) / 2
 
 
