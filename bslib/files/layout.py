@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Literal
 
 from bslib.files.cells import tell, tidy
@@ -60,7 +60,7 @@ def find_layout(
     candidates = [c for c in others if c.numeric and not _is_aside(c)]
     numeric = [c for c in candidates if not _repeats(c)]
     if len(numeric + values) > 1:
-        numeric = [c for c in numeric if not _counts(c)]
+        numeric = [c for c in numeric if not _counts(_integers(c))]
     if not names:
         values = numeric or [c for c in candidates if _repeats(c) and not _is_group(c)]
     if not values:
@@ -92,8 +92,9 @@ def _question(values: list[Column]) -> None:
             )
     first, *others = values
     unnamed = not first.heading and all(column.heading for column in others)
-    rising = min(_steps(first), default=0) > 0 and not any(map(_is_sorted, others))
-    shuffled = [c for c in values if _counts(c, any_order=True)] == [first]
+    steps = _steps(_integers(first))
+    rising = min(steps, default=0) > 0 and not any(map(_is_sorted, others))
+    shuffled = [c for c in values if _counts(sorted(_integers(c)))] == [first]
     if unnamed or rising or shuffled or PERHAPS_SPECIMEN.fullmatch(first.heading):
         tell(
             f"column {first} is read as measurements, but may hold specimen numbers. "
@@ -104,7 +105,7 @@ def _question(values: list[Column]) -> None:
 def _is_aside(column: Column) -> bool:
     """Whether a column is named as specimen numbers, dates or comments."""
     if PERHAPS_SPECIMEN.fullmatch(column.heading):
-        return not column.numeric or _repeats(column) or _counts(column)
+        return not column.numeric or _repeats(column) or _counts(_integers(column))
     return any(name.fullmatch(column.heading) for name in (SPECIMEN, _REMARK))
 
 
@@ -131,19 +132,21 @@ def _repeats(column: Column) -> bool:
     return _kinds(column) < len(column.cells)
 
 
-def _steps(column: Column) -> list[int]:
-    """Return the differences down a column, if it has only whole numbers."""
+def _integers(column: Column) -> list[int]:
+    """Return a column's numbers, if it has three or more and all are whole."""
     texts = [re.sub(r"[.,]0$", "", cell.text) for cell in column.entries]
     if len(texts) < 3 or not all(t.isdecimal() and len(t) < 20 for t in texts):
         return []
-    return [b - a for a, b in pairwise(map(int, texts))]
+    return [int(text) for text in texts]
 
 
-def _counts(column: Column, any_order: bool = False) -> bool:
-    """Whether a column mostly goes up in ones, as specimen numbers do."""
-    steps = _steps(column)
-    if any_order:
-        steps = [b - a for a, b in pairwise(sorted(accumulate(steps, initial=0)))]
+def _steps(numbers: list[int]) -> list[int]:
+    return [b - a for a, b in pairwise(numbers)]
+
+
+def _counts(numbers: list[int]) -> bool:
+    """Whether numbers mostly go up in ones, as specimen numbers do."""
+    steps = _steps(numbers)
     return 0 not in steps and steps.count(1) > len(steps) / 2
 
 
