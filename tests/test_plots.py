@@ -107,7 +107,48 @@ def test_a_name_within_a_quantity_stays_plain_text():
 def test_the_unit_comes_from_the_data_unless_given(plot):
     x = bslib.load_dataset("bearings")
     labels = [plot(x, unit=unit).get_xlabel() for unit in (None, "h", "")]
-    assert labels == ["Value (hours)", "Value (h)", "Value"]
+    assert labels == ["Life (hours)", "Life (h)", "Life or strength"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "name"),
+    [
+        ("kcycles", "Life"),
+        ("1000 miles", "Life"),
+        ("GPa", "Stress or strength"),
+        ("0.1 m/s", "Measurement"),
+    ],
+)
+def test_the_axis_is_named_for_what_the_unit_measures(unit, name):
+    assert plots.fit(X, unit=unit).get_xlabel() == f"{name} ({unit})"
+
+
+@pytest.mark.parametrize("width", [3.5, 7])
+@pytest.mark.parametrize(
+    "samples",
+    [[X], [pd.Series(X[:5], name="peened and then polished")], [X, 10 * X]],
+    ids=["one", "long name", "two"],
+)
+def test_the_legend_is_in_view_and_clear_of_the_envelopes(samples, width):
+    figure = Figure(figsize=(width, 3.4), layout="constrained")
+    ax = figure.subplots()
+    for x in samples:
+        plots.probability(x, rng=0, ax=ax)
+    figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert figure.bbox.count_contains(box.corners()) == 4
+    assert not box.overlaps(ax.xaxis.label.get_window_extent())
+    for band in ax.collections[:-1]:  # the last is the legend's own key
+        outline = ax.transData.transform_path(band.get_paths()[0])
+        assert not outline.intersects_bbox(box)
+
+
+def test_the_legend_stays_inside_axes_that_no_layout_will_move():
+    ax = Figure(figsize=(3.5, 3), layout="none").subplots()
+    for x in X, 10 * X:
+        plots.probability(x, rng=0, ax=ax)
+    box = ax.get_legend().get_window_extent()
+    assert ax.bbox.count_contains(box.corners()) == 4
 
 
 @pytest.mark.parametrize("plot", [plots.fit, plots.probability])

@@ -1,15 +1,19 @@
-"""Scales and labels for `bslib.plots`."""
+"""Scales, labels and legends for `bslib.plots`."""
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.path import Path
+from matplotlib.transforms import ScaledTranslation
 from scipy import special
 
 from bslib.checks import Array
+from bslib.units import _meaning
 
 
 def get(ax: Axes | None) -> Axes:
@@ -30,6 +34,58 @@ def plain(text: object) -> str:
 def with_unit(text: str, unit: str | None, per: str = "") -> str:
     """Write an axis label."""
     return plain(f"{text} ({per}{unit})" if unit else text)
+
+
+def measured(unit: str | None) -> str:
+    """Label an axis of a sample's values, as closely as their unit allows."""
+    if not unit:
+        return "Life or strength"
+    names = {"": "Measurement", "stress": "Stress or strength"}
+    return with_unit(names.get(_meaning(str(unit))[0], "Life"), unit)
+
+
+def clear_legend(ax: Axes) -> None:
+    """Put the legend in a corner that rising curves leave free, or under the Axes.
+
+    The limits stay as they are, so a caller who removes the legend is left no gap.
+    """
+    ax.autoscale_view()
+    drawn = [
+        band.get_transform().transform_path(path)
+        for band in ax.collections
+        for path in band.get_paths()
+    ]
+    drawn += [
+        Path(line.get_transform().transform(line.get_xydata())) for line in ax.lines
+    ]
+    legend = partial(
+        ax.legend,
+        handlelength=1.2,
+        handletextpad=0.5,
+        labelspacing=0.3,
+        columnspacing=1,
+        borderpad=0.2,
+        borderaxespad=0.3,
+    )
+    for corner in ("upper left", "lower right"):
+        box = legend(loc=corner).get_window_extent()
+        if not any(
+            path.intersects_bbox(box, filled=path.codes is not None)
+            for path in drawn
+            if len(path)
+        ):
+            return
+    figure = ax.figure.figure  # the whole figure, if the Axes are in a subfigure
+    if figure.get_layout_engine() is None:  # nothing would make room underneath
+        legend(loc="best", frameon=True, framealpha=0.9)
+        return
+    drop = 3 * ax.xaxis.label.get_fontproperties().get_size_in_points() / 72
+    under = ax.transAxes + ScaledTranslation(0, -drop, figure.dpi_scale_trans)
+    legend = partial(
+        legend, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=under
+    )
+    if legend(ncols=2).get_window_extent().width > 1.25 * ax.bbox.width:
+        legend()
 
 
 class _RoundLogs(ticker.Locator):

@@ -40,6 +40,7 @@ def fit(
         The family to fit.
     unit : str, optional
         For the axis labels. Default: ``x.attrs["unit"]``, if there is one.
+        Cycles, times and distances are labelled as lives.
     color : color, optional
         Default: the Axes' next colour.
     ax : matplotlib.axes.Axes, optional
@@ -54,7 +55,7 @@ def fit(
     >>> import bslib
     >>> from bslib import plots
     >>> plots.fit(bslib.load_dataset("aluminium_31kpsi")).get_xlabel()
-    'Value (1000 cycles)'
+    'Life (1000 cycles)'
     """
     given, family = as_sample(x, "x", least=2), family_named(model)
     sample, _ = place_inspected(given, family, np.random.default_rng(0))
@@ -80,7 +81,7 @@ def fit(
     for bar in bars:
         bar.set(alpha=0.3, edgecolor="white")
     _mark_runouts(ax, sample, color)
-    ax.set_xlabel(axes.with_unit("Value", unit))
+    ax.set_xlabel(axes.measured(unit))
     ax.set_ylabel(axes.with_unit("Density", unit, "per "))
     ax.margins(y=0.2)
     ax.legend(loc="best")
@@ -161,11 +162,11 @@ def probability(
     ax.plot([], [], color="0.4", label="fit", gid="key")
     key = "95% envelope\n(simultaneous)"
     ax.fill_between([], [], color="0.87", linewidth=0, label=key, gid="key")
-    ax.set_xlabel(axes.with_unit("Value", unit))
-    ax.set_ylabel("Cumulative probability (%)")
+    ax.set_xlabel(axes.measured(unit))
+    ax.set_ylabel("Cumulative probability (%)", wrap=True)
     ax.grid(True, color="0.92")
     ax.set_axisbelow(True)
-    ax.legend(loc="upper left")
+    axes.clear_legend(ax)
     return ax
 
 

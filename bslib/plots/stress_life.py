@@ -5,6 +5,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bslib.checks import Array
+from bslib.models.families import FAMILIES
 from bslib.plots import axes
 from bslib.sn import SNCurve
 
@@ -84,7 +85,8 @@ def sn_curve(curve: SNCurve, *, p: float | None = 0.10, ax: Axes | None = None) 
     _rule(ax, np.unique(stress))
     ax.set_xlabel(axes.with_unit("Life", curve.life_unit))
     ax.set_ylabel(axes.with_unit("Stress", curve.stress_unit))
-    model = f"{curve.model} model, {curve.scatter} scatter"
+    family = FAMILIES[curve.model].title if curve.model in FAMILIES else curve.model
+    model = f"{family} model, {curve.scatter} scatter"
     ax.legend(loc="upper right", title=model, title_fontsize="small", alignment="left")
     return ax
 
