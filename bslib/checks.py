@@ -35,6 +35,8 @@ def _is_number(value: object) -> bool:
 
 def as_floats(values: ArrayLike, name: str) -> Array:
     """Convert to floats without reading text, truth values or masks as numbers."""
+    if type(values) in (np.ndarray, np.float64) and values.dtype == float:  # type: ignore[union-attr]
+        return np.asarray(values)
     if isinstance(values, np.ma.MaskedArray):
         cause = "it is masked; fill it in, or leave it out with .compressed()"
         refuse(np.ma.getmaskarray(values), values.data, name, cause)

@@ -15,7 +15,7 @@ from bslib.methods.likelihood import Found, usable_profile
 from bslib.methods.table import PLAUSIBLE, Entry, Method, Model, choose
 from bslib.models.experiment import Experiment, side_by_side
 from bslib.models.fitting import fit_sample
-from bslib.models.forms import fit_form
+from bslib.models.forms import FittedForm, fit_form
 from bslib.models.lifetime import Lifetime
 from bslib.models.loglife import Likelihood
 from bslib.quantities import Quantity
@@ -71,11 +71,15 @@ class Analysis:
             fits = [fit_sample(sample, self.model.families[0]) for sample in samples]
             drawn = draw(method, samples, n_draws, rng, self.rule.tail)
             return self.of_draws(fits, drawn)
-        estimate = special.expit(fit_form(form, *samples)[1])
+        return self.of_form(fit_form(form, *samples), n_draws, rng)
+
+    def of_form(self, fitted: FittedForm, n_draws: int, rng: Seed) -> Outcome:
+        """Answer for R from a fitted exponential form."""
+        method, estimate = self.method, special.expit(fitted.logit)
         if method.gives == "limits":
-            found = Found(estimate, *method.compute(form, *samples, self.rule))
+            found = Found(estimate, *method.compute(fitted, self.rule))
         else:
-            logits = method.compute(form, *samples, n_draws, checks.generator(rng))
+            logits = method.compute(fitted, n_draws, checks.generator(rng))
             draws = special.expit(logits)
             found = Found(estimate, *self.rule.limits(draws, estimate), draws)
         return self.worded(found, self.model.name)

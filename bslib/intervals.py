@@ -84,7 +84,12 @@ class Rule:
 
 
 def _quantile(draws: Array, p: Array) -> Floats:
-    return np.quantile(draws, np.clip(p, 0, 1))
+    """Return what `np.quantile` does, which takes twice as long over a few thousand."""
+    ordered, last = np.sort(draws), draws.size - 1
+    share, below = np.modf(p.clip(0, 1) * last)
+    index = below.astype(int)
+    low, high = ordered[index], ordered[np.minimum(index + 1, last)]
+    return low + share * (high - low)
 
 
 def _shortest(draws: Array, level: float) -> tuple[float, float]:

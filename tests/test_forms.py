@@ -65,7 +65,7 @@ power_models = pytest.mark.parametrize("model", FORMS)
 
 
 def fitted(form, x, y):
-    return fit_form(form, as_sample(x, "stress"), as_sample(y, "strength"))
+    return fit_form(form, as_sample(x, "stress"), as_sample(y, "strength"))[-2:]
 
 
 def numbers(x, y, model, method, **options):

@@ -7,19 +7,17 @@ from bslib.cautions import SimulationWarning, warn
 from bslib.checks import Array
 from bslib.intervals import Rule
 from bslib.methods.bootstrap import resamples
-from bslib.models.forms import FORMS, ExponentialForm, PowerForm, fit_form
-from bslib.samples import Sample, blocks
+from bslib.models.forms import FORMS, FittedForm, PowerForm
+from bslib.samples import blocks
 
 
-def wald(
-    form: ExponentialForm, x: Sample, y: Sample, rule: Rule
-) -> tuple[float, float]:
+def wald(fitted: FittedForm, rule: Rule) -> tuple[float, float]:
     """Return R ± z standard errors from the observed information, unclipped.
 
     With c known, logit R would have variance 1/n₁ + 1/n₂. Estimating c adds the
     squared slope of logit R in log c, over the curvature of the profile likelihood.
     """
-    shape, logit = fit_form(form, x, y)
+    form, x, y, shape, logit = fitted
     h, together = 1e-3, (x.values, y.values)
     apart = together
     if isinstance(form, PowerForm):
@@ -44,11 +42,9 @@ def wald(
     return r - margin, r + margin
 
 
-def pivots(
-    form: ExponentialForm, x: Sample, y: Sample, n_draws: int, rng: np.random.Generator
-) -> Array:
+def pivots(fitted: FittedForm, n_draws: int, rng: np.random.Generator) -> Array:
     """Draw logit R from the Weibull pivots, by fitting pairs of Exp(1) samples."""
-    _, logit = fit_form(form, x, y)
+    form, x, y, _, logit = fitted
     n, total = x.values.size, x.values.size + y.values.size
     draws = np.empty(n_draws)
     for block in blocks(n_draws, total):
@@ -61,19 +57,17 @@ def pivots(
     return draws
 
 
-def bootstrap(
-    form: ExponentialForm, x: Sample, y: Sample, n_draws: int, rng: np.random.Generator
-) -> Array:
+def bootstrap(fitted: FittedForm, n_draws: int, rng: np.random.Generator) -> Array:
     """Draw logit R by refitting resamples of both samples."""
-    shape, _ = fit_form(form, x, y)
+    form, x, y, shape, _ = fitted
     total = x.values.size + y.values.size
     streams = (resamples(sample, n_draws, rng, total) for sample in (x, y))
     fits = [form._fit(xs, ys, near=shape) for xs, ys in zip(*streams, strict=True)]
-    if unbounded := sum(int((~fitted.found).sum()) for fitted in fits):
+    if unbounded := sum(int((~refit.found).sum()) for refit in fits):
         warn(
             f"{unbounded:,} of {n_draws:,} resamples have no maximum in c under model "
             f"{form.name!r}; their R is taken at the best c within a factor of 150 "
             "of the estimate",
             SimulationWarning,
         )
-    return np.concatenate([fitted.logit for fitted in fits])
+    return np.concatenate([refit.logit for refit in fits])

@@ -46,13 +46,17 @@ class FiducialMethod:
     ) -> BirnbaumSaunders:
         """Draw (α, β) from the fiducial distribution of a checked sample."""
         data = centre(sample.values)
-        gaps = np.diff(data.u)
+        # The Jacobian is Σ |xⱼ − xₖ| wⱼ wₖ over all pairs, with w = 1 / (1 + β/x). By
+        # partial fractions that is Σ cⱼ wⱼ, where cⱼ is the sum of the lives above xⱼ
+        # less the sum of those below. Since Σ cⱼ xⱼ = 0, it is also
+        # Σ cⱼ (m − xⱼ) wⱼ / (m + β) for any m. With m where c changes sign, no term is
+        # negative and nothing cancels.
+        c = np.cumsum(data.u[::-1])[::-1] - np.cumsum(data.u)
+        m = data.u[np.argmax(c <= 0)]
+        weights = c * (m - data.u)
 
         def log_jacobian(t: Array, table: Array) -> Array:
-            # Σ |xⱼ − xₖ| wⱼ wₖ over all pairs, with w = 1 / (1 + β/x). The lives are
-            # sorted, so each gap counts once for every pair that straddles it.
-            below = np.cumsum(1 / table, axis=0)
-            total: Array = gaps @ (below[:-1] * (below[-1] - below[:-1]))
+            total: Array = weights @ (1 / table) / (m + np.exp(t))
             return np.log(total)
 
         shape = (sample.values.size + self.alpha_power - 1) / 2

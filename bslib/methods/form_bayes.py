@@ -9,7 +9,7 @@ from bslib import checks
 from bslib.cautions import PriorWarning, warn
 from bslib.checks import Array, Floats
 from bslib.methods.inversion import invert
-from bslib.models.forms import ExponentialForm, PowerForm, fit_form, log_sum_exp
+from bslib.models.forms import ExponentialForm, FittedForm, PowerForm, log_sum_exp
 from bslib.samples import Sample, blocks
 
 
@@ -56,15 +56,10 @@ class FormBayesMethod:
                 )
 
     def __call__(
-        self,
-        form: ExponentialForm,
-        x: Sample,
-        y: Sample,
-        n_draws: int,
-        rng: np.random.Generator,
+        self, fitted: FittedForm, n_draws: int, rng: np.random.Generator
     ) -> Array:
         """Draw logit R: c from its marginal posterior, then each θ from a gamma."""
-        estimate, _ = fit_form(form, x, y)
+        form, x, y, estimate, _ = fitted
         groups = ((x, self.stress), (y, self.strength))
         for sample, prior in groups:
             _warn_of_conflict(form, sample, estimate, prior)
@@ -101,7 +96,7 @@ class FormBayesMethod:
             [log_sum_exp(form.log_g(sample.values, c[part])) for sample in (x, y)]
             for part in blocks(knots.size, n)
         ]
-        log_sums = interpolate.CubicSpline(knots, np.hstack(sums), axis=1)(t)
+        log_sums = interpolate.make_interp_spline(knots, np.hstack(sums), axis=1)(t)
         log_thetas = []
         for (sample, (d, h)), log_sum in zip(groups, log_sums, strict=True):
             gamma = rng.standard_gamma(sample.values.size + d, n_draws)

@@ -60,7 +60,8 @@ def draw_location_scale(
 
 def _t_statistic(values: Array) -> float:
     n, mean = values.size, values.sum() / values.size
-    return float(mean * np.sqrt(n * (n - 1) / np.sum((values - mean) ** 2)))
+    deviations = values - mean
+    return float(mean * np.sqrt(n * (n - 1) / (deviations @ deviations)))
 
 
 def solve_pivot(x: Array, student: Array) -> Array:
@@ -69,13 +70,13 @@ def solve_pivot(x: Array, student: Array) -> Array:
     Squaring that equation gives A β² − 2 B β + C = 0, and the sign of t picks the root.
     """
     n, root = x.size, np.sqrt(x)
-    i, j = root.mean(), (1 / root).mean()
+    i, j = root.sum() / n, (1 / root).sum() / n
     p, q = root - i, 1 / root - j
     k, ell, cross = p @ p, q @ q, p @ q
     tau = student**2 / (n * (n - 1))
     a, b, c = j**2 - tau * ell, i * j - tau * cross, i**2 - tau * k
     # B² − AC, multiplied out so that it keeps its digits for nearly constant data.
-    d = np.sqrt(tau * (np.sum((j * p - i * q) ** 2) - tau * (k * ell - cross**2)))
+    d = np.sqrt(tau * (((j * p - i * q) ** 2).sum() - tau * (k * ell - cross**2)))
     with np.errstate(divide="ignore"):  # A may be 0 where its root is not the one taken
         beta: Array = np.where(student <= 0, (b + d) / a, c / (b + d))
     return beta

@@ -27,10 +27,10 @@ def invert(
     """
 
     def tabulate(low: float, high: float, nodes: int) -> tuple[Array, Array]:
-        v = np.linspace(low, high, nodes)
-        t = width * np.sinh(v)
-        height = np.concatenate([log_density(t[part]) for part in blocks(nodes, cost)])
-        height += np.log(np.cosh(v))
+        v = low + (high - low) / (nodes - 1) * np.arange(nodes)
+        t, height = width * np.sinh(v), np.log(np.cosh(v))
+        for part in blocks(nodes, cost):
+            height[part] += log_density(t[part])
         return v, height - height.max()
 
     edge = np.arcsinh(reach / width)
@@ -41,14 +41,16 @@ def invert(
             f"away a factor of e^{reach:.0f} from the estimate. Use a firmer prior"
         )
     while True:  # zoom in until the part that matters fills a fair share of the scan
-        first, last = np.flatnonzero(height > -DEPTH)[[0, -1]]
+        (alive,) = (height > -DEPTH).nonzero()
+        first, last = alive[0], alive[-1]
         low, high = v[max(first - 1, 0)], v[min(last + 1, SCAN - 1)]
         if last - first > SCAN // 5:
             break
         v, height = tabulate(low, high, SCAN)
     v, height = tabulate(low, high, NODES)
     density = np.exp(height)
-    area = np.concatenate([[0.0], np.cumsum(density[1:] + density[:-1])])
+    area = np.zeros(NODES)
+    area[1:] = (density[1:] + density[:-1]).cumsum()
     # Each look-up starts from the last, so it is much faster in a rough order.
     order = (256 * uniform).astype(np.uint8).argsort(kind="stable")
     draws = np.empty_like(uniform)

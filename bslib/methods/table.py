@@ -68,8 +68,8 @@ class Entry(NamedTuple):
     What `compute` takes and returns depends on what it `gives`:
 
     - "parameters": (sample, n_draws, rng) → draws of the distribution
-    - "logits": (form, x, y, n_draws, rng) → draws of logit R
-    - "limits": (form, x, y, rule) → two limits for R
+    - "logits": (fitted form, n_draws, rng) → draws of logit R
+    - "limits": (fitted form, rule) → two limits for R
     - "profile": (profile, rule) → limits for many data sets, which may be censored
     """
 
@@ -84,9 +84,10 @@ class Entry(NamedTuple):
         """The name, with each option that is not the default."""
         options: Any = self.compute
         changed = [
-            f"{field.name}={getattr(options, field.name)}"
+            f"{field.name}={value}"
             for field in (fields(options) if is_dataclass(options) else ())
-            if not np.array_equal(getattr(options, field.name), field.default)  # type: ignore[arg-type]
+            if (value := getattr(options, field.name)) is not field.default
+            and not np.array_equal(value, field.default)  # type: ignore[arg-type]
         ]
         return f"{self.name} ({', '.join(changed)})" if changed else self.name
 

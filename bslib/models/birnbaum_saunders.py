@@ -50,7 +50,7 @@ class BirnbaumSaunders(Lifetime):
     def from_normal(self, z: ArrayLike) -> Floats:
         """Return the life that belongs to the standard normal value `z`."""
         z = checks.not_nan(z, "z")
-        return self.beta * np.exp(2 * np.arcsinh(self.alpha * z / 2))
+        return self.beta * np.exp(2 * np.arcsinh(self.alpha / 2 * z))
 
     def _log_slope(self, x: ArrayLike) -> Floats:
         """Return log dz/dx, or 0 at the ends of the range, where z is infinite."""

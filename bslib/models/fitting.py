@@ -160,8 +160,8 @@ class Centred(NamedTuple):
 
     def misfit(self, t: Floats) -> Floats:
         """Return S(β) = ½ Σ (x/β + β/x − 2), in a form that cannot cancel."""
-        swing = 2 * np.sinh(t / 2) ** 2
-        return self.u.shape[-1] * (self.excess + (1 + self.excess) * swing)
+        n = self.u.shape[-1]
+        return n * self.excess + 2 * n * (1 + self.excess) * np.sinh(t / 2) ** 2
 
 
 def centre(x: Array) -> Centred:

@@ -214,15 +214,23 @@ def log_sum_exp(logs: Array) -> Floats:
     return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
 
 
+class FittedForm(NamedTuple):
+    """A form, the stress and the strength, and the MLEs of c and of logit R."""
+
+    form: ExponentialForm
+    x: Sample
+    y: Sample
+    shape: float
+    logit: float
+
+
 @np.errstate(all="ignore")
-def fit_form(
-    form: ExponentialForm, stress: Sample, strength: Sample
-) -> tuple[float, float]:
-    """Return the MLEs of c and of logit R for two checked samples."""
+def fit_form(form: ExponentialForm, stress: Sample, strength: Sample) -> FittedForm:
+    """Fit a form to two checked samples."""
     x, y = stress.values[None], strength.values[None]
     if isinstance(form, PowerForm):
         fitted = form._fit(x, y)
-        return float(fitted.shape[0]), float(fitted.logit[0])
+        return FittedForm(form, stress, strength, fitted.shape[0], fitted.logit[0])
     both = np.append(x, y)
     form._require_broadcasting(both)
     typical, faults = float(np.median(both)), []
@@ -231,7 +239,8 @@ def fit_form(
         if fitted.found[0]:
             faults.append(form._fault(both, fitted.shape[0]))
             if faults[-1] is None:
-                return float(fitted.shape[0]), float(fitted.logit[0])
+                shape, logit = fitted.shape[0], fitted.logit[0]
+                return FittedForm(form, stress, strength, shape, logit)
     # With no peak to test them at, blame the functions only if they fail at two shapes.
     faults = faults or [form._fault(both, c) for c in (0.7 / typical, 0.7)]
     data = f"{stress.label} and {strength.label}"

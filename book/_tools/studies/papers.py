@@ -15,6 +15,7 @@ from bslib.dispatch import deliver, draw, prepare
 from bslib.intervals import Rule
 from bslib.methods.table import Method, Model, as_model, choose
 from bslib.models.fitting import fit_sample
+from bslib.models.forms import fit_form
 from bslib.quantities import CV_RATIO, RELIABILITY, VARIANCE_RATIO, Quantity
 from bslib.samples import as_samples
 
@@ -72,13 +73,17 @@ def cover(
 
     def every_column(*data: Any, rng: np.random.Generator) -> bslib.Interval:
         samples, start = as_samples(data), rng.bit_generator.state
-        fits = [] if model.form else [fit_sample(sample) for sample in samples]
+        fits: Any = (
+            fit_form(model.form, *samples)
+            if model.form
+            else [fit_sample(sample) for sample in samples]
+        )
         record = []
         for column, analysis, kinds in zip(columns, analyses, rules, strict=True):
             rng.bit_generator.state, n_draws = start, column.n_draws
             with collecting() as warned:
                 if model.form:
-                    result = deliver(analysis.of_samples(samples, n_draws, rng))
+                    result = deliver(analysis.of_form(fits, n_draws, rng))
                 else:
                     drawn = draw(analysis.method, samples, n_draws, rng, kinds[0].tail)
                     result = deliver(analysis.of_draws(fits, drawn))
