@@ -30,6 +30,11 @@ AT_ODDS = (
     "happens with an outlier or a poor model, with very few data, or with a strong "
     "prior: check the model with goodness_of_fit and plots.probability"
 )
+BY_DEFAULT = (
+    "this form has no pivot, so the limits are Wald's, which promise too much for a "
+    "small sample or an R near 1. Check them with coverage, and give method='wald' "
+    "or another method to make the choice your own"
+)
 
 
 @dataclass(frozen=True)
@@ -191,5 +196,7 @@ def infer(
     """Take checked samples to an interval."""
     entry = choose(method, model, first_censored(samples))
     analysis = prepare(quantity, [s.name for s in samples], model, entry, rule, n_draws)
-    cautions = unit_cautions(samples) if quantity.one_unit else ()
+    cautions = [*unit_cautions(samples)] if quantity.one_unit else []
+    if method is None and entry.gives == "limits":
+        cautions.append(BY_DEFAULT)
     return deliver(analysis.of_samples(samples, int(n_draws), rng), *cautions)

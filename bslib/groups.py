@@ -19,7 +19,7 @@ from bslib.methods.table import PLAUSIBLE, Model, as_model, choose
 from bslib.models.experiment import Design, side_by_side
 from bslib.models.loglife import Likelihood
 from bslib.results import Interval, Summary, format_numbers, reciprocal
-from bslib.samples import Data, Sample, as_sample
+from bslib.samples import Data, Sample, as_named_samples
 from bslib.units import unit_cautions
 
 MOST_GROUPS = 50
@@ -173,10 +173,7 @@ def _as_groups(samples: Mapping[Any, Data]) -> dict[Any, Sample]:
         )
     if not 2 <= len(samples) <= MOST_GROUPS:
         raise ValueError(f"give from 2 to {MOST_GROUPS} groups, not {len(samples)}")
-    return {
-        name: replace(as_sample(x, repr(name)), name=str(name))
-        for name, x in samples.items()
-    }
+    return as_named_samples(samples)
 
 
 @cache

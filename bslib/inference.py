@@ -162,8 +162,9 @@ def stress_strength(
         Whether both populations have one shape. By default only the exponential forms
         do: ``"weibull"``, ``"inverse-weibull"`` and your own. On complete data their
         methods are ``"gpq"`` (the default, but not for your own form), ``"wald"`` (the
-        default for that), ``"bootstrap"``, and ``"bayes"`` or a `FormBayesMethod`.
-        The three families take a common shape by ``"likelihood"`` and ``"wald"``.
+        default for that, with a `ModelWarning` until you name a method),
+        ``"bootstrap"``, and ``"bayes"`` or a `FormBayesMethod`. The three families
+        take a common shape by ``"likelihood"`` and ``"wald"``.
     method, interval, confidence_level, alternative, n_draws, rng
         As for `variance_ratio`.
 

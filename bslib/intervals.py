@@ -89,7 +89,8 @@ def _quantile(draws: Array, p: Array) -> Floats:
     share, below = np.modf(p.clip(0, 1) * last)
     index = below.astype(int)
     low, high = ordered[index], ordered[np.minimum(index + 1, last)]
-    return low + share * (high - low)
+    # A NaN sorts last, and must not pass for a large draw.
+    return p * np.nan if math.isnan(ordered[last]) else low + share * (high - low)
 
 
 def _shortest(draws: Array, level: float) -> tuple[float, float]:

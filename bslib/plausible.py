@@ -116,7 +116,7 @@ def _outvoted(likelihoods: Sequence[Likelihood], k: int, row: int) -> str:
         for fit in likelihoods
     ]
     best = np.flatnonzero(np.argmax(each, axis=0) == k)
-    return f", yet it fits {data.labels[best[0]]} best" if best.size else ""
+    return f", though the best for {data.labels[best[0]]} alone" if best.size else ""
 
 
 def outermost(
@@ -131,9 +131,8 @@ def outermost(
     answers: list[dict[Any, Interval | ValueError]] = []
     for each, allowed in zip(likelihoods, behind <= MARGIN, strict=True):
         rows = np.flatnonzero(allowed)
-        if 0 < rows.size < allowed.size:
-            each = Likelihood(each.family, each.data.take(rows))
-        answers.append(dict(zip(rows, answer(each) if rows.size else (), strict=True)))
+        found = answer(each.take(rows)) if rows.size else ()
+        answers.append(dict(zip(rows, found, strict=True)))
     hopeless = refusals(likelihoods[0]) if np.isinf(behind).all(axis=0).any() else {}
 
     def join(row: int) -> Interval | ValueError:

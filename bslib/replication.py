@@ -16,7 +16,7 @@ from bslib.models.experiment import side_by_side
 from bslib.models.families import BIRNBAUM_SAUNDERS
 from bslib.quantities import Quantity
 from bslib.results import Interval
-from bslib.samples import Censored, Data, Sample, as_samples
+from bslib.samples import Censored, Data, as_samples, join
 
 # For each of bslib's functions: the roles of its samples, and its quantity.
 _FUNCTIONS: dict[Any, tuple[Sequence[str], Callable[[dict[str, Any]], Quantity]]] = {
@@ -100,16 +100,10 @@ def analyse_together(
         except ValueError as error:
             outcomes[i] = error
     if checked:
-        stacks = [_stack(samples) for samples in zip(*checked.values(), strict=True)]
+        stacks = [join(each, np.array) for each in zip(*checked.values(), strict=True)]
         together = side_by_side(stacks, analysis.model.common_shape)
         outcomes |= zip(checked, analysis.of_experiment(together), strict=True)
     return [outcomes[i] for i in range(len(datasets))]
-
-
-def _stack(samples: Sequence[Sample]) -> Sample:
-    parts = zip(*((s.values, s.runout, s.after) for s in samples), strict=True)
-    values, runout, after = map(np.array, parts)
-    return Sample(values, runout, after, label=samples[0].label)
 
 
 @dataclass(frozen=True, eq=False)

@@ -197,7 +197,7 @@ def format_numbers(*values: float, least: int = 4) -> list[str]:
     ]  # fmt: skip
 
 
-class Samples(dict[Any, Any]):
+class Samples(Summary, dict[Any, Any]):
     """The dict that `read_samples` returns, which displays what was read.
 
     Attributes
@@ -223,8 +223,3 @@ class Samples(dict[Any, Any]):
                 f"{row['greatest']:,.10g} {row['unit']}"
             )
         return "What was read", facts
-
-    def __repr__(self) -> str:
-        return Summary.__repr__(self)  # type: ignore[arg-type]
-
-    _repr_html_ = Summary._repr_html_

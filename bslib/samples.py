@@ -1,6 +1,6 @@
 """Samples of lives, complete or censored, checked once on the way in."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -92,10 +92,14 @@ class Censored:
         return self.values.size
 
     def __repr__(self) -> str:
-        return (
-            f"<{describe('Censored', self.name)}: {len(self)} specimens, "
-            f"{self.failures.size} failures, {self.runout.sum()} run-outs>"
+        counts = len(self), self.failures.size, self.runout.sum()
+        text = ", ".join(
+            f"{count} {noun}{'' if count == 1 else 's'}"
+            for count, noun in zip(
+                counts, ("specimen", "failure", "run-out"), strict=True
+            )
         )
+        return f"<{describe('Censored', self.name)}: {text}>"
 
 
 Data: TypeAlias = ArrayLike | Censored | CensoredData
@@ -255,6 +259,21 @@ def as_samples(data: Sequence[Data], roles: Sequence[str] = "xy") -> list[Sample
         replace(s, name=f"{s.name} ({role})") if names.count(s.name) > 1 else s
         for s, role in zip(samples, roles, strict=False)
     ]
+
+
+def as_named_samples(samples: Mapping[Any, Data]) -> dict[Any, Sample]:
+    """Check the samples of a dict, and name each by its key."""
+    return {
+        key: replace(as_sample(x, repr(key)), name=str(key))
+        for key, x in samples.items()
+    }
+
+
+def join(samples: Sequence[Sample], how: Callable[..., Any]) -> Sample:
+    """Make one of several: end to end with `np.hstack`, or in rows with `np.array`."""
+    parts = zip(*((s.values, s.runout, s.after) for s in samples), strict=True)
+    values, runout, after = map(how, parts)
+    return replace(samples[0], values=values, runout=runout, after=after)
 
 
 def unit_of(data: object) -> str:

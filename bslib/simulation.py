@@ -86,7 +86,7 @@ class Coverage(Summary):
 
     @property
     def mean_length(self) -> float:
-        """The mean of high − low: infinite if any interval is."""
+        """The mean of high − low, which is infinite if any interval is."""
         return float(np.mean(self.high - self.low))
 
     def _binomial_error(self, share: float) -> float:

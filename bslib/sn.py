@@ -28,6 +28,7 @@ from bslib.samples import (
     Data,
     Sample,
     as_lives,
+    join,
     require_same_index,
     unit_of,
     unpack,
@@ -89,7 +90,7 @@ class SNCurve(Summary):
 
     @cached_property
     def slope(self) -> Interval:
-        """The slope of log life against log stress: Basquin's exponent, with limits.
+        """The slope of log life against log stress (Basquin's exponent), with limits.
 
         With varying scatter each quantile has its own, and this is that of the scale β.
         """
@@ -398,7 +399,4 @@ def _specimens(stress: Any, lives: Any) -> tuple[Array, Sample]:
         )
     for caution in unit_cautions(samples):
         warn(caution, ModelWarning)
-    parts = zip(*((s.values, s.runout, s.after) for s in samples), strict=True)
-    values, runout, after = map(np.concatenate, parts)
-    together = Sample(values, runout, after, unit=samples[0].unit)
-    return np.repeat(levels, sizes) if several else levels, together
+    return np.repeat(levels, sizes) if several else levels, join(samples, np.hstack)

@@ -462,7 +462,7 @@ def test_a_family_that_one_sample_outvotes_is_pointed_out():
     loads = bslib.BirnbaumSaunders(0.1, 0.7).ppf((np.arange(100) + 0.5) / 100)
     fibres = bslib.load_dataset("carbon_fibre_20mm")
     result = bslib.stress_strength(loads, fibres, model="plausible")
-    assert "fits sample strength (carbon_fibre_20mm) best" in result.left_out["weibull"]
+    assert "strength (carbon_fibre_20mm) alone" in result.left_out["weibull"]
     alike = bslib.stress_strength(loads, 2 * loads, model="plausible")
     assert alike.left_out["weibull"].endswith("below the best")
 

@@ -451,3 +451,12 @@ def test_run_outs_are_refused_by_a_form_that_is_no_family():
 def test_bad_priors(priors, message):
     with pytest.raises(ValueError, match=message):
         FormBayesMethod(**priors)
+
+
+def test_a_form_of_your_own_cautions_until_a_method_is_named():
+    with pytest.warns(bslib.ModelWarning, match="the limits are Wald's"):
+        default = stress_strength(X, Y, model=BURR)
+    named = stress_strength(X, Y, model=BURR, method="wald")
+    assert (named.low, named.high) == (default.low, default.high)
+    assert default.cautions and not named.cautions
+    assert not stress_strength(X, Y, model="weibull", rng=0).cautions

@@ -16,6 +16,7 @@ from scipy import special, stats
 
 import bslib
 from bslib import BayesMethod, FiducialMethod, PriorWarning, SimulationWarning
+from bslib.intervals import Rule
 from bslib.methods.gpq import solve_pivot
 from bslib.methods.inversion import invert
 
@@ -427,3 +428,27 @@ def test_the_hardest_samples_give_draws_around_the_estimate(method, x):
 def test_a_sample_with_no_information_on_scatter_is_refused(method, x, cause):
     with pytest.raises(ValueError, match=cause):
         draw(x, method)
+
+
+@pytest.mark.parametrize("size", [40, 41, 1000])
+@pytest.mark.parametrize("level", [0.5, 0.95, 1 - 1e-15])
+def test_equal_tailed_limits_are_numpys_quantiles(size, level):
+    draws, rule = np.random.default_rng(0).lognormal(size=size), Rule(level=level)
+    expected = np.quantile(draws, [rule.tail, 1 - rule.tail])
+    np.testing.assert_allclose(rule.limits(draws, 1.0), expected, rtol=1e-14)
+    draws[3] = np.nan
+    assert np.isnan(rule.limits(draws, 1.0)).all()
+
+
+@pytest.mark.parametrize("spread", [1e-9, 0.3, 5.0])
+def test_the_fiducial_jacobian_keeps_its_digits_far_out(spread, monkeypatch):
+    x = np.exp(spread * np.array([-1.3, -0.4, -0.4, 0.1, 0.2, 0.9, 2.0]))
+    monkeypatch.setattr(
+        "bslib.methods.fiducial.draw_marginally", lambda *given, **_: given
+    )
+    [(data, log_jacobian)] = bslib.draw_parameters(x, method="fiducial")
+    t = np.array([-60.0, -5, 0, 5, 60])
+    table = 1 + np.exp(t) / data.u[:, None]
+    distances = np.abs(data.u[:, None] - data.u)
+    pairs = np.einsum("jt,jk,kt->t", 1 / table, distances, 1 / table) / 2
+    np.testing.assert_allclose(log_jacobian(t, table), np.log(pairs), atol=1e-10)

@@ -120,7 +120,7 @@ def read_samples(
     >>> samples["Plain"].tolist()
     [120.5, 98.0, 143.0]
     >>> samples["Peened"]
-    <Censored (Peened): 2 specimens, 1 failures, 1 run-outs>
+    <Censored (Peened): 2 specimens, 1 failure, 1 run-out>
     """
     for name, chosen in {"runout": runout, "left": left}.items():
         if chosen and not isinstance(chosen, Mapping):

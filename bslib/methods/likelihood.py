@@ -108,9 +108,7 @@ def usable_profile(
         )
         errors.setdefault(row, ValueError(message))
     while (rows := np.delete(likelihood.rows, list(errors))).size:
-        data, family = likelihood.data, likelihood.family
-        kept = Likelihood(family, data.take(rows)) if errors else likelihood
-        profile = Profile(kept, quantity)
+        profile = Profile(likelihood.take(rows), quantity)
         if not (faulty := np.flatnonzero(~(profile.standard_error > LEAST_ERROR))).size:
             return profile, errors
         for i in faulty:

@@ -56,7 +56,7 @@ class ExponentialForm:
     ...     name="Burr XII",
     ... )
     >>> x, y = [0.4, 0.6, 0.7, 0.9, 1.2], [0.7, 1.0, 1.3, 1.6, 2.4]
-    >>> print(f"{bslib.stress_strength(x, y, model=burr).estimate:.2f}")
+    >>> print(f"{bslib.stress_strength(x, y, model=burr, method='wald').estimate:.2f}")
     0.80
     """
 
@@ -173,19 +173,23 @@ class PowerForm(ExponentialForm):
         tops = [v.max(axis=1) for v in logs]
         gaps = [v - top[:, None] for v, top in zip(logs, tops, strict=True)]  # all ≤ 0
         n = x.shape[1] + y.shape[1]
-        depth = -sum(v.sum(axis=1) for v in gaps) / n
+        sums = [v.sum(axis=1) for v in gaps]
+        depth = -sum(sums) / n
         low, high = 1 / depth, np.full(len(x), np.inf)
-        c = 1.28 / np.sqrt(sum(v.var(axis=1) * v.shape[1] for v in gaps) / n)  # π/√6
+        squares = sum(
+            _dot(v, v) - s**2 / v.shape[1] for v, s in zip(gaps, sums, strict=True)
+        )
+        c = 1.28 / np.sqrt(squares / n)  # π/√6 over the standard deviation
         while True:
             score, bend, log_means, means = 1 / c - depth, 1 / c**2, [], []
             for v in gaps:
-                weight = np.exp(c[:, None] * v)
+                weight = c[:, None] * v
+                np.exp(weight, out=weight)
                 total = weight.sum(axis=1)
                 weight *= v
                 mean = weight.sum(axis=1) / total
-                weight *= v
                 score -= v.shape[1] / n * mean
-                bend += v.shape[1] / n * (weight.sum(axis=1) / total - mean**2)
+                bend += v.shape[1] / n * (_dot(weight, v) / total - mean**2)
                 log_means.append(np.log(total / v.shape[1]))
                 means.append(mean)
             step = score / bend
@@ -206,6 +210,11 @@ FORMS = {
     "weibull": PowerForm(inverse=False),
     "inverse-weibull": PowerForm(inverse=True),
 }
+
+
+def _dot(a: Array, b: Array) -> Floats:
+    """Sum the products along each row; `np.vecdot` is slow on strided rows."""
+    return np.einsum("ij,ij->i", a, b)
 
 
 def log_sum_exp(logs: Array) -> Floats:

@@ -117,6 +117,15 @@ class Likelihood:
         reach = 1 + 0 * unit if family.curl else np.maximum(4 * unit, 1)
         self.unit, self.reach = (np.hstack([b, 1 + 0 * c]) for b in (unit, reach))
 
+    def take(self, rows: Floats) -> "Likelihood":
+        """Keep some of the data sets, with the maxima already found for them."""
+        if len(rows) == len(self.rows):
+            return self
+        kept = Likelihood(self.family, self.data.take(rows), self.origin[rows])
+        theta, height, found = self.maximum
+        kept.maximum = Maximum(theta[rows], height[rows], found[rows])
+        return kept
+
     def by_cell(self, specimens: Array) -> Array:
         """Sum along the last axis within each cell."""
         return np.add.reduceat(specimens, self.first, axis=-1)

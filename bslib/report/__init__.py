@@ -19,7 +19,7 @@ from bslib.intervals import Rule
 from bslib.report import wording
 from bslib.report.findings import Findings, examine
 from bslib.results import Interval
-from bslib.samples import Data, Sample, as_sample, as_samples, describe_samples
+from bslib.samples import Data, Sample, as_named_samples, as_samples, describe_samples
 from bslib.sn import SNCurve, sn_curve
 from bslib.units import same_unit
 
@@ -40,13 +40,13 @@ class Comparison:
     Attributes
     ----------
     headline : dict
-        The limits to sign: for each quantity, an `~bslib.Interval` with
+        The limits to sign: for each quantity, an `bslib.Interval` with
         ``model="plausible"``.
     paragraph : str
         Those results in plain text, with their direction, method, level and cautions.
     intervals : dict
         For two samples and each quantity asked for, a Birnbaum–Saunders
-        `~bslib.Interval` by each method, ``"likelihood"`` first.
+        `bslib.Interval` by each method, ``"likelihood"`` first.
     checks : tuple of GoodnessOfFit
         The test of Birnbaum–Saunders on each sample that it can be fitted to.
     notes : list of str
@@ -176,7 +176,7 @@ def analyse(
         return _of_curve(samples, level, seed)
     if len(samples) > 2:
         return _of_groups(samples, level, seed)
-    checked = [replace(as_sample(x, repr(k)), name=str(k)) for k, x in samples.items()]
+    checked = list(as_named_samples(samples).values())
     found = _of_few(list(samples.values()), checked, list(QUESTIONS), level, seed)
     return replace(found, samples=samples)
 
@@ -313,9 +313,7 @@ def _of_groups(samples: Mapping[Any, Data], level: float, seed: int) -> Comparis
         groups = compare_groups(
             samples, model="plausible", confidence_level=level, rng=seed
         )
-        checked = [
-            replace(as_sample(x, repr(k)), name=str(k)) for k, x in samples.items()
-        ]
+        checked = list(as_named_samples(samples).values())
         fits = [examine(sample, seed) for sample in checked]
     headline = {one.quantity: one for one in groups.ratios.values()}
     used = next(iter(headline.values())).by_model
