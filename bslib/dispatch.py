@@ -15,7 +15,7 @@ from bslib.methods.likelihood import Found, usable_profile
 from bslib.methods.table import PLAUSIBLE, Entry, Method, Model, choose
 from bslib.models.experiment import Experiment, side_by_side
 from bslib.models.fitting import fit_sample
-from bslib.models.forms import fit_form
+from bslib.models.forms import FittedForm, fit_form
 from bslib.models.lifetime import Lifetime
 from bslib.models.loglife import Likelihood
 from bslib.quantities import Quantity
@@ -29,6 +29,11 @@ AT_ODDS = (
     "the method puts this quantity almost wholly to one side of its estimate. That "
     "happens with an outlier or a poor model, with very few data, or with a strong "
     "prior: check the model with goodness_of_fit and plots.probability"
+)
+BY_DEFAULT = (
+    "this form has no pivot, so the limits are Wald's, which promise too much for a "
+    "small sample or an R near 1. Check them with coverage, and give method='wald' "
+    "or another method to make the choice your own"
 )
 
 
@@ -71,11 +76,15 @@ class Analysis:
             fits = [fit_sample(sample, self.model.families[0]) for sample in samples]
             drawn = draw(method, samples, n_draws, rng, self.rule.tail)
             return self.of_draws(fits, drawn)
-        estimate = special.expit(fit_form(form, *samples)[1])
+        return self.of_form(fit_form(form, *samples), n_draws, rng)
+
+    def of_form(self, fitted: FittedForm, n_draws: int, rng: Seed) -> Outcome:
+        """Answer for R from a fitted exponential form."""
+        method, estimate = self.method, special.expit(fitted.logit)
         if method.gives == "limits":
-            found = Found(estimate, *method.compute(form, *samples, self.rule))
+            found = Found(estimate, *method.compute(fitted, self.rule))
         else:
-            logits = method.compute(form, *samples, n_draws, checks.generator(rng))
+            logits = method.compute(fitted, n_draws, checks.generator(rng))
             draws = special.expit(logits)
             found = Found(estimate, *self.rule.limits(draws, estimate), draws)
         return self.worded(found, self.model.name)
@@ -187,5 +196,7 @@ def infer(
     """Take checked samples to an interval."""
     entry = choose(method, model, first_censored(samples))
     analysis = prepare(quantity, [s.name for s in samples], model, entry, rule, n_draws)
-    cautions = unit_cautions(samples) if quantity.one_unit else ()
+    cautions = [*unit_cautions(samples)] if quantity.one_unit else []
+    if method is None and entry.gives == "limits":
+        cautions.append(BY_DEFAULT)
     return deliver(analysis.of_samples(samples, int(n_draws), rng), *cautions)

@@ -84,7 +84,13 @@ class Rule:
 
 
 def _quantile(draws: Array, p: Array) -> Floats:
-    return np.quantile(draws, np.clip(p, 0, 1))
+    """Return what `np.quantile` does, which takes twice as long over a few thousand."""
+    ordered, last = np.sort(draws), draws.size - 1
+    share, below = np.modf(p.clip(0, 1) * last)
+    index = below.astype(int)
+    low, high = ordered[index], ordered[np.minimum(index + 1, last)]
+    # A NaN sorts last, and must not pass for a large draw.
+    return p * np.nan if math.isnan(ordered[last]) else low + share * (high - low)
 
 
 def _shortest(draws: Array, level: float) -> tuple[float, float]:

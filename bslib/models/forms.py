@@ -56,7 +56,7 @@ class ExponentialForm:
     ...     name="Burr XII",
     ... )
     >>> x, y = [0.4, 0.6, 0.7, 0.9, 1.2], [0.7, 1.0, 1.3, 1.6, 2.4]
-    >>> print(f"{bslib.stress_strength(x, y, model=burr).estimate:.2f}")
+    >>> print(f"{bslib.stress_strength(x, y, model=burr, method='wald').estimate:.2f}")
     0.80
     """
 
@@ -173,19 +173,23 @@ class PowerForm(ExponentialForm):
         tops = [v.max(axis=1) for v in logs]
         gaps = [v - top[:, None] for v, top in zip(logs, tops, strict=True)]  # all ≤ 0
         n = x.shape[1] + y.shape[1]
-        depth = -sum(v.sum(axis=1) for v in gaps) / n
+        sums = [v.sum(axis=1) for v in gaps]
+        depth = -sum(sums) / n
         low, high = 1 / depth, np.full(len(x), np.inf)
-        c = 1.28 / np.sqrt(sum(v.var(axis=1) * v.shape[1] for v in gaps) / n)  # π/√6
+        squares = sum(
+            _dot(v, v) - s**2 / v.shape[1] for v, s in zip(gaps, sums, strict=True)
+        )
+        c = 1.28 / np.sqrt(squares / n)  # π/√6 over the standard deviation
         while True:
             score, bend, log_means, means = 1 / c - depth, 1 / c**2, [], []
             for v in gaps:
-                weight = np.exp(c[:, None] * v)
+                weight = c[:, None] * v
+                np.exp(weight, out=weight)
                 total = weight.sum(axis=1)
                 weight *= v
                 mean = weight.sum(axis=1) / total
-                weight *= v
                 score -= v.shape[1] / n * mean
-                bend += v.shape[1] / n * (weight.sum(axis=1) / total - mean**2)
+                bend += v.shape[1] / n * (_dot(weight, v) / total - mean**2)
                 log_means.append(np.log(total / v.shape[1]))
                 means.append(mean)
             step = score / bend
@@ -208,21 +212,34 @@ FORMS = {
 }
 
 
+def _dot(a: Array, b: Array) -> Floats:
+    """Sum the products along each row; `np.vecdot` is slow on strided rows."""
+    return np.einsum("ij,ij->i", a, b)
+
+
 def log_sum_exp(logs: Array) -> Floats:
     """Sum along the last axis in logs; SciPy's general version is ten times slower."""
     top = logs.max(axis=-1)
     return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
 
 
+class FittedForm(NamedTuple):
+    """A form, the stress and the strength, and the MLEs of c and of logit R."""
+
+    form: ExponentialForm
+    x: Sample
+    y: Sample
+    shape: float
+    logit: float
+
+
 @np.errstate(all="ignore")
-def fit_form(
-    form: ExponentialForm, stress: Sample, strength: Sample
-) -> tuple[float, float]:
-    """Return the MLEs of c and of logit R for two checked samples."""
+def fit_form(form: ExponentialForm, stress: Sample, strength: Sample) -> FittedForm:
+    """Fit a form to two checked samples."""
     x, y = stress.values[None], strength.values[None]
     if isinstance(form, PowerForm):
         fitted = form._fit(x, y)
-        return float(fitted.shape[0]), float(fitted.logit[0])
+        return FittedForm(form, stress, strength, fitted.shape[0], fitted.logit[0])
     both = np.append(x, y)
     form._require_broadcasting(both)
     typical, faults = float(np.median(both)), []
@@ -231,7 +248,8 @@ def fit_form(
         if fitted.found[0]:
             faults.append(form._fault(both, fitted.shape[0]))
             if faults[-1] is None:
-                return float(fitted.shape[0]), float(fitted.logit[0])
+                shape, logit = fitted.shape[0], fitted.logit[0]
+                return FittedForm(form, stress, strength, shape, logit)
     # With no peak to test them at, blame the functions only if they fail at two shapes.
     faults = faults or [form._fault(both, c) for c in (0.7 / typical, 0.7)]
     data = f"{stress.label} and {strength.label}"
