@@ -446,7 +446,7 @@ def test_the_fiducial_jacobian_keeps_its_digits_far_out(spread, monkeypatch):
     monkeypatch.setattr(
         "bslib.methods.fiducial.draw_marginally", lambda *given, **_: given
     )
-    [(data, log_jacobian)] = bslib.draw_parameters(x, method="fiducial")
+    data, log_jacobian = bslib.draw_parameters(x, method="fiducial")
     t = np.array([-60.0, -5, 0, 5, 60])
     table = 1 + np.exp(t) / data.u[:, None]
     distances = np.abs(data.u[:, None] - data.u)
