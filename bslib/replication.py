@@ -30,6 +30,7 @@ _FUNCTIONS: dict[Any, tuple[Sequence[str], Callable[[dict[str, Any]], Quantity]]
     inference.life_ratio: ("xy", lambda given: quantities.life_ratio(given["p"])),
     inference.survival: ("x", lambda given: quantities.survival(given["life"])),
 }
+_BOUNDS = {"greater": "lower bounds", "less": "upper bounds"}
 
 
 class Replication(NamedTuple):
@@ -158,8 +159,11 @@ def _kept(result: Outcome, warned: bool = False) -> Replication:
     # A reader's own function may return an object with only the fields that it needs.
     name = getattr(result, "model", BIRNBAUM_SAUNDERS.name)
     model = "" if name == BIRNBAUM_SAUNDERS.name else f", {name} model"
+    limits = f"{result.interval} limits"
+    if side := _BOUNDS.get(getattr(result, "alternative", "")):
+        limits = side if result.interval == "equal-tailed" else f"basic {side}"
     return Replication(
-        f"{100 * result.confidence_level:.10g}% {method} {result.interval} limits "
+        f"{100 * result.confidence_level:.10g}% {method} {limits} "
         f"for {result.quantity}{model}",
         (result.estimate, result.low, result.high),
         warned or bool(getattr(result, "cautions", ())),

@@ -27,7 +27,7 @@ _MULTIPLES = {
 }
 
 
-def _meaning(unit: str) -> tuple[str, float | str]:
+def meaning(unit: str) -> tuple[str, float | str]:
     """Return what a unit measures and its size; or, if unknown, only its spelling."""
     text = unicodedata.normalize("NFKC", unit).casefold().strip(" .x×")
     for measure, units in _UNITS.items():
@@ -41,7 +41,7 @@ def _meaning(unit: str) -> tuple[str, float | str]:
 
 def same_unit(*units: str) -> bool:
     """Say whether all the units that are stated are one unit."""
-    return len({_meaning(unit) for unit in units if unit}) < 2
+    return len({meaning(unit) for unit in units if unit}) < 2
 
 
 def unit_cautions(samples: Sequence[Sample]) -> tuple[str, ...]:
@@ -57,6 +57,6 @@ def unit_cautions(samples: Sequence[Sample]) -> tuple[str, ...]:
         f"the samples need one unit, but state {' and '.join(units)}. Convert them, "
         "and then set attrs['unit'] to match"
     )
-    if len({_meaning(unit)[0] for unit in units} - {""}) > 1:
+    if len({meaning(unit)[0] for unit in units} - {""}) > 1:
         raise ValueError(message)
     return (message,)

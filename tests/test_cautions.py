@@ -95,6 +95,8 @@ def test_a_study_with_run_outs_uses_one_method_throughout():
     named = bslib.coverage(bslib.life_quantile, LIFE, method="likelihood", **options)
     assert study.title == "95% likelihood equal-tailed limits for 10% quantile of x"
     assert (study.low == named.low).all()
+    bound = bslib.coverage(bslib.life_quantile, LIFE, alternative="greater", **options)
+    assert bound.title == "95% likelihood lower bounds for 10% quantile of x"
     with pytest.raises(ValueError, match="'gpq' needs complete data"):
         bslib.coverage(bslib.life_quantile, LIFE, method="gpq", **options)
     with pytest.warns(SimulationWarning, match="differ in method"):

@@ -13,7 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 from scipy import special
 
 from bslib.checks import Array
-from bslib.units import _meaning
+from bslib.units import meaning
 
 
 def get(ax: Axes | None) -> Axes:
@@ -41,7 +41,7 @@ def measured(unit: str | None) -> str:
     if not unit:
         return "Life or strength"
     names = {"": "Measurement", "stress": "Stress or strength"}
-    return with_unit(names.get(_meaning(str(unit))[0], "Life"), unit)
+    return with_unit(names.get(meaning(str(unit))[0], "Life"), unit)
 
 
 def clear_legend(ax: Axes) -> None:

@@ -125,7 +125,6 @@ def limits(result: Any, rule: Rule, quantity: Quantity) -> tuple[float, float]:
 
 def ratio_study(name: str, quantity: Quantity, table: list[Any]) -> Study:
     """Cover the settings of one of the two papers on ratios."""
-    model = as_model("birnbaum-saunders")
     columns = [
         Column(method, draws, kinds, {"alpha_power": power})
         for method, draws, power, kinds in table
@@ -133,6 +132,7 @@ def ratio_study(name: str, quantity: Quantity, table: list[Any]) -> Study:
 
     def run(n1: int, n2: int, alpha1: float, alpha2: float, seed: int) -> list[Row]:
         pair = BirnbaumSaunders(alpha1, 1), BirnbaumSaunders(alpha2, 1)
+        model = as_model("birnbaum-saunders")  # not outside: it cannot be copied
         return cover(quantity, model, columns, *pair, n=(n1, n2), rng=seed)
 
     printed = published.table(f"{name}_coverage")

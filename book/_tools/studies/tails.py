@@ -62,7 +62,7 @@ def statistics(
     data = side_by_side(samples, common_shape)
     scores = np.full((3, len(data.values)), np.nan)
     rows = np.flatnonzero(np.all([accepted(sample) for sample in samples], axis=0))
-    for part in np.array_split(rows, 1 + rows.size * data.sizes.sum() // 20_000):
+    for part in np.array_split(rows, 1 + rows.size * data.sizes.sum() // 50_000):
         profile, errors = usable_profile(
             Likelihood(family, data.take(part)), quantity, ""
         )
