@@ -67,11 +67,11 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany,oneside
       fncychap: ""
-      figure_align: H
+      figure_align: "!htbp"
       printindex: ""
       fontpkg: >-
         \setmainfont{FreeSerif}[Extension=.otf, UprightFont=*, ItalicFont=*Italic, BoldFont=*Bold, BoldItalicFont=*BoldItalic]
         \setsansfont{FreeSans}[Extension=.otf, UprightFont=*, ItalicFont=*Oblique, BoldFont=*Bold, BoldItalicFont=*BoldOblique]
-        \setmonofont{DejaVu Sans Mono}[Scale=0.9]
-      sphinxsetup: verbatimwithframe=false, VerbatimColor={gray}{0.96}
+        \setmonofont{DejaVu Sans Mono}[Scale=0.9, HyphenChar=None]
+      sphinxsetup: verbatimwithframe=false, verbatimhintsturnover=false, VerbatimColor={gray}{0.96}
       preamble: \usepackage{print}

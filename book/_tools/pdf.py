@@ -21,7 +21,13 @@ def missing() -> list[str]:
     programs = ["xelatex", "latexmk", "kpsewhich", "fc-list"]
     if absent := [name for name in programs if not shutil.which(name)]:
         return absent
-    files = ["needspace.sty", "newunicodechar.sty", "pzdr.tfm", "tabulary.sty"]
+    files = [
+        "needspace.sty",
+        "newunicodechar.sty",
+        "placeins.sty",
+        "pzdr.tfm",
+        "tabulary.sty",
+    ]
     fonts = output("fc-list")
     return [name for name in files if not output("kpsewhich", name)] + [
         name for name in ("FreeSerif.otf", "DejaVuSansMono.ttf") if name not in fonts

@@ -1,24 +1,28 @@
 """A Sphinx extension that makes the LaTeX build a book to hand out.
 
-Folded code is left out, DataFrames become tables, and the solutions go to the back.
-The look of the pages is set in print.sty.
+Folded code is left out, explorers become stills, links gain a chapter or a page, and
+the solutions go to the back. printed_tables.py sets the tables, and print.sty the look.
 """
 
+import os
 import re
 from pathlib import Path
 
-from bs4 import BeautifulSoup
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import texescape
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
+from sphinx_jupyterbook_latex.nodes import RootHeader
+from sphinx_proof.nodes import proof_node
 
 from _tools.plain import Book
+from _tools.printed_tables import fit_columns, table
+from bslib import explorers
 
 LONGEST = 150  # lines of printed output
 OMITTED = "(This listing is too long to print. It is on the book's website.)"
-WIDEST = 112  # characters that fit across the page in a table's smallest type
+SHORT = 18  # lines of code and output that are not worth parting
 
 
 def latex(text: str) -> nodes.raw:
@@ -26,63 +30,34 @@ def latex(text: str) -> nodes.raw:
     return nodes.raw("", f"\n{text}\n", format="latex")
 
 
-def table(markup: str) -> str:
-    """Turn pandas's HTML into a table that fits the page, and may run over several."""
-    soup, rows, spans = BeautifulSoup(markup, "html.parser"), [], {}
-    for row in soup.find_all("tr"):
-        cells = []  # the text of each, and how many columns it spans
-        for cell in row.find_all(["th", "td"]):
-            while spans.get(at := sum(span for _, span in cells), 0):
-                spans[at] -= 1
-                cells.append(("", 1))
-            spans[at] = int(cell.get("rowspan", 1)) - 1
-            cells.append((cell.get_text().strip(), int(cell.get("colspan", 1))))
-        rows.append(cells)
-    heads = len(soup.thead.find_all("tr"))
-    grid = [[t if n == 1 else "" for t, n in row for _ in range(n)] for row in rows]
-    columns = list(zip(*grid, strict=True))
-    widths = [max(map(len, column)) + 2 for column in columns]
-    size = (
-        "small"
-        if sum(widths) < 88
-        else "footnotesize"
-        if sum(widths) < 100
-        else "scriptsize"
-    )
-    # Narrow the widest columns, whose text then wraps, until the table fits.
-    fitted = list(widths)
-    while sum(fitted) > WIDEST:
-        fitted[fitted.index(max(fitted))] -= 1
-    spec = ""
-    for column, width, room in zip(columns, widths, fitted, strict=True):
-        words = any(re.search("[a-z]{3}", text) for text in column[heads:])
-        side = "raggedright" if words else "raggedleft"
-        wrapped = (
-            rf">{{\{side}\arraybackslash}}p{{{(room - 2) / WIDEST:.3f}\linewidth}}"
-        )
-        spec += wrapped if room < width else "l" if words else "r"
+def escape(text: str) -> str:
+    """Make plain text safe for LaTeX."""
+    return texescape.escape(text, "xelatex")
 
-    def line(cells: list) -> str:
-        texts = (
-            (texescape.escape(t, "xelatex").replace(r"\_", r"\_\allowbreak{}"), n)
-            for t, n in cells
-        )
-        return " & ".join(
-            rf"\multicolumn{{{n}}}{{c}}{{{t}}}" if n > 1 else t for t, n in texts
-        )
 
-    # A short table stays on one page.
-    ends = [
-        r"\\*" if len(rows) < 16 or i < heads + 2 else r"\\" for i in range(len(rows))
+def still(name: str, picture: list) -> list:
+    """Give an explorer's picture a caption, with its setting and its reading."""
+    explorer = getattr(explorers, name)()
+    setting = "; ".join(f"{c.label}: {c.start}" for c in explorer.controls)
+    reading = explorer.frame(*explorer.start).reading
+    caption = f"{reading} On the website, sliders change the setting ({setting})."
+    return [
+        latex(r"\begin{still}"),
+        *picture,
+        latex(rf"\stillcaption{{{escape(caption)}}}\end{{still}}"),
     ]
-    lines = [f"{line(row)} {end}" for row, end in zip(rows, ends, strict=True)]
-    return "\n".join(
-        [
-            rf"{{\{size}\setlength{{\tabcolsep}}{{4pt}}\begin{{longtable}}{{{spec}}}\toprule"
-        ]
-        + [*lines[:heads], r"\midrule\endhead", *lines[heads:]]
-        + [r"\bottomrule\end{longtable}}"]
-    )
+
+
+def keep_together(cell: nodes.container) -> None:
+    """Start a new page before a short cell, or a short output, that would be split."""
+    blocks = list(cell.findall(nodes.literal_block))
+    lines = [block.astext().rstrip().count("\n") + 3 for block in blocks]
+    if sum(lines) <= SHORT:
+        blocks, lines = blocks[:1], [sum(lines)]
+    for block, count in zip(blocks, lines, strict=False):
+        if count <= SHORT:
+            room = latex(rf"\Needspace{{{0.8 * count:.1f}\baselineskip}}")
+            block.parent.insert(block.parent.index(block), room)
 
 
 class Outputs(SphinxPostTransform):
@@ -123,18 +98,21 @@ class Arrangement(SphinxPostTransform):
     def run(self, **options):
         """Title the welcome, number the exercises, and gather their solutions."""
         names = Book(Path(self.app.srcdir)).labels
+        headings = {}
         back = nodes.section("", nodes.title("", "Solutions to the exercises"))
         for node in list(self.document.findall(exercise_enumerable_node)):
             name, [title, *body] = names[node["label"]], node.children
             title = re.sub(r"^\s*\(|\)$", "", title.astext().partition("(")[2])
-            heading = rf"\exercise{{{name}}}{{{texescape.escape(title, 'xelatex')}}}"
+            heading = rf"\exercise{{{name}}}{{{escape(title)}}}"
+            headings[node["label"]] = heading
             label = rf"\label{{exercise:{node['label']}}}"
             where = rf"\solutionpage{{solution:{node['label']}}}"
             parts = [latex(heading + label), *flat(body), latex(where)]
             node.parent.replace(node, parts)
         for node in list(self.document.findall(solution_node)):
             label = node["target_label"]
-            heading = rf"\exercise{{{names[label]}}}{{}}\label{{solution:{label}}}"
+            heading = rf"{headings[label]}\label{{solution:{label}}}"
+            heading += rf"\exercisepage{{exercise:{label}}}"
             node.parent.remove(node)
             parts = latex(heading), *flat(node.children[1:])
             back += moved("", *parts, docname=node["docname"])
@@ -144,7 +122,11 @@ class Arrangement(SphinxPostTransform):
         solutions = moved("", latex(r"\startback"), back, docname="book/index")
         first.parent.insert(first.parent.index(first), solutions)
         title = next(self.document.findall(nodes.title))  # which Sphinx leaves out
-        title.parent.insert(title.parent.index(title) + 1, latex(r"\welcome"))
+        address = escape(os.environ.get("BOOK_REPOSITORY_URL", ""))
+        welcome = latex(rf"\welcome{{{address}}}")
+        title.parent.insert(title.parent.index(title) + 1, welcome)
+        for node in list(self.document.findall(RootHeader)):
+            node.replace_self(latex(rf"\section*{{{escape(node.astext())}}}"))
         for node in self.document.findall(nodes.table):
             fit_columns(node)
         for node in list(self.document.findall(nodes.Element)):
@@ -154,23 +136,29 @@ class Arrangement(SphinxPostTransform):
                 node.replace_self(nodes.raw("", text, format="latex"))
 
 
-def fit_columns(table: nodes.table) -> None:
-    """Share the page among a wide table's columns, and let a long one break."""
-    rows = [
-        [re.sub(r"\\\w+|[{}]|ex-[\w-]+", "x", cell.astext()) for cell in row.children]
-        for row in table.findall(nodes.row)
-    ]
-    columns = list(zip(*rows, strict=True))
-    longest = [max(map(len, column)) for column in columns]
-    if sum(longest) < 70 and len(rows) < 14:
-        return
-    words = [max(map(len, " ".join(column).split())) + 4 for column in columns]
-    spare = max(90 - sum(words), 1) / sum(longest)
-    for spec, word, line in zip(
-        table.findall(nodes.colspec), words, longest, strict=True
-    ):
-        spec["colwidth"] = round(word + spare * line)
-    table["classes"] = ["colwidths-given", *["longtable"] * (len(rows) > 8)]
+class Paper(SphinxPostTransform):
+    """Make up for what paper lacks: links to follow, sliders, and an endless page."""
+
+    default_priority, formats = 901, ("latex",)
+
+    def run(self, **options):
+        """Say where each link leads, caption the stills, and keep short cells whole."""
+        chapters = {f"book/{p.stem}" for p in Book(Path(self.app.srcdir)).chapters}
+        for node in list(self.document.findall(nodes.reference)):
+            page, _, anchor = node.get("refuri", "").removeprefix("%").partition("#")
+            kinds = {c for n in node.findall(nodes.inline) for c in n["classes"]}
+            if "std-doc" in kinds or "doc" in kinds or (anchor and "std-ref" in kinds):
+                label = rf"\detokenize{{{page}:{anchor or ':doc'}}}"
+                macro = "atchapter" if not anchor and page in chapters else "atpage"
+                where = nodes.raw("", rf"\{macro}{{{label}}}", format="latex")
+                node.parent.insert(node.parent.index(node) + 1, where)
+        for node in list(self.document.findall(nodes.container)):
+            if name := node.get("explorer"):
+                node[:] = still(name, node.children)
+            elif node.get("nb_element") == "cell_code":
+                keep_together(node)
+        for node in list(self.document.findall(proof_node)):  # a box with no title
+            node.replace_self(node[0].children)
 
 
 def flat(parts: list) -> list:
@@ -184,6 +172,7 @@ def setup(app):
     """Register the extension."""
     app.add_post_transform(Outputs)
     app.add_post_transform(Arrangement)
+    app.add_post_transform(Paper)
     app.add_node(
         moved,
         latex=(

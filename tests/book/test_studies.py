@@ -1,11 +1,13 @@
 """The study runner, and the stored results that it made."""
 
+import pickle
+
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
 from _tools.studies import Study, all_studies
 from _tools.studies.runner import run_studies
-from joblib.externals import cloudpickle
 
 from bslib import published
 
@@ -42,7 +44,8 @@ def test_a_stored_study_has_every_setting_with_its_own_seed(study):
 @pytest.mark.parametrize("study", all_studies().values(), ids=list(all_studies()))
 def test_the_first_setting_of_a_stored_study_is_not_stale(study):
     setting = next(study.seeded())
-    run = cloudpickle.loads(cloudpickle.dumps(study.run))  # as a worker receives it
+    # Copy the study as it is copied to a worker.
+    run = pickle.loads(pickle.dumps(joblib.wrap_non_picklable_objects(study.run)))
     live = pd.DataFrame(run(**setting)).select_dtypes("number")
     stored = published.table(study.name).head(len(live))[live.columns]
     np.testing.assert_allclose(live, stored, rtol=1e-5, err_msg="run make studies")
