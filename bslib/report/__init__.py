@@ -40,7 +40,7 @@ class Comparison:
     Attributes
     ----------
     headline : dict
-        The limits to sign: for each quantity, an `bslib.Interval` with
+        The limits to sign: for each quantity, a `bslib.Interval` with
         ``model="plausible"``.
     paragraph : str
         Those results in plain text, with their direction, method, level and cautions.
