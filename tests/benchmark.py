@@ -193,7 +193,8 @@ def as_samples_grow() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", bslib.PriorWarning)
+    for caution in (bslib.PriorWarning, bslib.ModelWarning):
+        warnings.simplefilter("ignore", caution)
     print(
         f"{platform.machine()}, {joblib.cpu_count()} cores, "
         f"Python {platform.python_version()}, "
