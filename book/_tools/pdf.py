@@ -48,6 +48,13 @@ def faults(log: str) -> list[str]:
     return found + [line for line, points in overfull if float(points) > OVERHANG]
 
 
+def unnumbered(source: str) -> list[str]:
+    """Name the theorems that lost their numbers, which TeX does not report."""
+    return [
+        f"{name} has no number" for name in re.findall(r"label{None:(.*?)}", source)
+    ]
+
+
 def main() -> None:
     """Build _build/book.pdf."""
     if absent := missing():
@@ -74,7 +81,8 @@ def main() -> None:
         env=os.environ | {"max_print_line": "500"},
     )
     log = (folder / "book.log").read_text("utf-8", "replace")
-    if problems := faults(log) if not run.returncode else log.splitlines()[-30:]:
+    problems = faults(log) if not run.returncode else log.splitlines()[-30:]
+    if problems := problems + unnumbered((folder / "book.tex").read_text("utf-8")):
         sys.exit("\n".join([*problems, f"See {folder / 'book.log'}"]))
     shutil.copy(folder / "book.pdf", ROOT / "_build")
     print(f"Wrote {ROOT / '_build' / 'book.pdf'}")

@@ -23,6 +23,7 @@ from bslib import explorers
 LONGEST = 150  # lines of printed output
 OMITTED = "(This listing is too long to print. It is on the book's website.)"
 SHORT = 18  # lines of code and output that are not worth parting
+HEADING = 6  # lines that an exercise's title takes, with the space around it
 
 
 def latex(text: str) -> nodes.raw:
@@ -33,6 +34,21 @@ def latex(text: str) -> nodes.raw:
 def escape(text: str) -> str:
     """Make plain text safe for LaTeX."""
     return texescape.escape(text, "xelatex")
+
+
+def inline(text: str) -> nodes.raw:
+    """Make a node of raw LaTeX that can stand within a sentence."""
+    return nodes.raw("", text, format="latex")
+
+
+def before(node: nodes.Node, new: nodes.Node) -> None:
+    """Insert a node just ahead of another."""
+    node.parent.insert(node.parent.index(node), new)
+
+
+def room(lines: float) -> nodes.raw:
+    """Ask for a new page unless so many lines of code would fit on this one."""
+    return latex(rf"\Needspace{{{0.8 * lines:.1f}\baselineskip}}")
 
 
 def still(name: str, picture: list) -> list:
@@ -52,12 +68,17 @@ def keep_together(cell: nodes.container) -> None:
     """Start a new page before a short cell, or a short output, that would be split."""
     blocks = list(cell.findall(nodes.literal_block))
     lines = [block.astext().rstrip().count("\n") + 3 for block in blocks]
+    tables = [raw.astext() for raw in cell.findall(nodes.raw)]
+    if lines and lines[-1] == 3:  # one printed line above a table is its title
+        lines[-1] += sum(text.count(r"\\") + 2 for text in tables if "tabular" in text)
+    if cell.get("opens_solution") and blocks:  # its title must turn the page with it
+        needed = sum(lines) if sum(lines) <= SHORT else min(lines[0], SHORT)
+        before(cell.parent[0], room(HEADING + needed))
     if sum(lines) <= SHORT:
         blocks, lines = blocks[:1], [sum(lines)]
     for block, count in zip(blocks, lines, strict=False):
         if count <= SHORT:
-            room = latex(rf"\Needspace{{{0.8 * count:.1f}\baselineskip}}")
-            block.parent.insert(block.parent.index(block), room)
+            before(block, room(count))
 
 
 class Outputs(SphinxPostTransform):
@@ -115,12 +136,12 @@ class Arrangement(SphinxPostTransform):
             heading += rf"\exercisepage{{exercise:{label}}}"
             node.parent.remove(node)
             parts = latex(heading), *flat(node.children[1:])
+            parts[1]["opens_solution"] = True
             back += moved("", *parts, docname=node["docname"])
 
         pages = {n["docname"]: n for n in self.document.findall(addnodes.start_of_file)}
-        first = pages["book/verification"]
         solutions = moved("", latex(r"\startback"), back, docname="book/index")
-        first.parent.insert(first.parent.index(first), solutions)
+        before(pages["book/verification"], solutions)
         title = next(self.document.findall(nodes.title))  # which Sphinx leaves out
         address = escape(os.environ.get("BOOK_REPOSITORY_URL", ""))
         welcome = latex(rf"\welcome{{{address}}}")
@@ -133,7 +154,7 @@ class Arrangement(SphinxPostTransform):
             target = node.get("refuri", node.get("refid", "")).rpartition("#")[2]
             if target.startswith("ex-"):  # sphinx-exercise's own labels print "??"
                 text = rf"\hyperref[exercise:{target}]{{{names[target]}}}"
-                node.replace_self(nodes.raw("", text, format="latex"))
+                node.replace_self(inline(text))
 
 
 class Paper(SphinxPostTransform):
@@ -150,7 +171,7 @@ class Paper(SphinxPostTransform):
             if "std-doc" in kinds or "doc" in kinds or (anchor and "std-ref" in kinds):
                 label = rf"\detokenize{{{page}:{anchor or ':doc'}}}"
                 macro = "atchapter" if not anchor and page in chapters else "atpage"
-                where = nodes.raw("", rf"\{macro}{{{label}}}", format="latex")
+                where = inline(rf"\{macro}{{{label}}}")
                 node.parent.insert(node.parent.index(node) + 1, where)
         for node in list(self.document.findall(nodes.container)):
             if name := node.get("explorer"):
@@ -159,6 +180,30 @@ class Paper(SphinxPostTransform):
                 keep_together(node)
         for node in list(self.document.findall(proof_node)):  # a box with no title
             node.replace_self(node[0].children)
+        for node in list(self.document.findall(nodes.literal)):
+            if re.search(r"\d\.\d", node.astext()):
+                before(node, inline(r"{\wholenumbers"))
+                node.parent.insert(node.parent.index(node) + 1, inline("}"))
+        # sphinx-proof finds a chapter by its title, and misses one with a curly quote.
+        for node in self.document.findall(nodes.section):
+            if node.get("docname") in self.env.titles:
+                node["names"].append(self.env.titles[node["docname"]].astext().lower())
+
+
+class Reference(SphinxPostTransform):
+    """Make each function and class easy to find among its own subheadings."""
+
+    default_priority, formats = 902, ("latex",)
+
+    def run(self, **options):
+        """Rule off each entry, and set "Examples" as quietly as "Parameters"."""
+        for node in list(self.document.findall(addnodes.desc)):
+            if isinstance(node.parent, nodes.section):
+                before(node, latex(r"\entry"))
+        for node in list(self.document.findall(nodes.field_list)):
+            before(node, room(5))
+        for node in list(self.document.findall(nodes.rubric)):
+            node.replace_self(latex(rf"\entrypart{{{escape(node.astext())}}}"))
 
 
 def flat(parts: list) -> list:
@@ -173,6 +218,7 @@ def setup(app):
     app.add_post_transform(Outputs)
     app.add_post_transform(Arrangement)
     app.add_post_transform(Paper)
+    app.add_post_transform(Reference)
     app.add_node(
         moved,
         latex=(

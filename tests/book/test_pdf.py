@@ -26,3 +26,8 @@ def test_missing_tex_is_named_with_its_packages(monkeypatch):
 )
 def test_what_a_reader_would_see_is_a_fault(line, seen):
     assert pdf.faults(f"before\n{line}\nafter") == [line] * seen
+
+
+def test_a_theorem_that_lost_its_chapter_is_a_fault():
+    source = r"\label{book/fitting:thm-fit} and \label{None:thm-ratio}"
+    assert pdf.unnumbered(source) == ["thm-ratio has no number"]
