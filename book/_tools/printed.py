@@ -1,7 +1,8 @@
 """A Sphinx extension that makes the LaTeX build a book to hand out.
 
 Folded code is left out, explorers become stills, links gain a chapter or a page, and
-the solutions go to the back. printed_tables.py sets the tables, and print.sty the look.
+the solutions go to the back. printed_tables.py sets the tables, printed_api.py the
+package's reference, and print.sty the look.
 """
 
 import os
@@ -190,22 +191,6 @@ class Paper(SphinxPostTransform):
                 node["names"].append(self.env.titles[node["docname"]].astext().lower())
 
 
-class Reference(SphinxPostTransform):
-    """Make each function and class easy to find among its own subheadings."""
-
-    default_priority, formats = 902, ("latex",)
-
-    def run(self, **options):
-        """Rule off each entry, and set "Examples" as quietly as "Parameters"."""
-        for node in list(self.document.findall(addnodes.desc)):
-            if isinstance(node.parent, nodes.section):
-                before(node, latex(r"\entry"))
-        for node in list(self.document.findall(nodes.field_list)):
-            before(node, room(5))
-        for node in list(self.document.findall(nodes.rubric)):
-            node.replace_self(latex(rf"\entrypart{{{escape(node.astext())}}}"))
-
-
 def flat(parts: list) -> list:
     """Take content out of the untitled sections in which sphinx-exercise keeps it."""
     return [
@@ -215,10 +200,10 @@ def flat(parts: list) -> list:
 
 def setup(app):
     """Register the extension."""
+    app.setup_extension("_tools.printed_api")
     app.add_post_transform(Outputs)
     app.add_post_transform(Arrangement)
     app.add_post_transform(Paper)
-    app.add_post_transform(Reference)
     app.add_node(
         moved,
         latex=(
