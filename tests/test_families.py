@@ -317,8 +317,13 @@ def test_estimates_and_limits_of_r_lie_on_an_independent_profile(model, question
         "fun": lambda theta: np.log(value(*pair(theta)) / result.high),
     }
     bounds = np.add.outer(top, [-2, 2])
-    best = optimize.minimize(loss, top, constraints=held, bounds=bounds, tol=1e-11)
-    assert best.fun - loss(top) == pytest.approx(Z**2 / 2, abs=1e-4)
+    # One search may stop short and still claim success, as rounding decides.
+    searches = [
+        optimize.minimize(loss, top + step, constraints=held, bounds=bounds, tol=1e-9)
+        for step in 0.5 * np.vstack([np.eye(4), -np.eye(4)])
+    ]
+    best = min(search.fun for search in searches if search.success)
+    assert best - loss(top) == pytest.approx(Z**2 / 2, abs=1e-4)
 
 
 def test_a_common_weibull_shape_is_the_exponential_form():
