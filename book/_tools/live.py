@@ -37,7 +37,7 @@ WHEELS = {
 # IPython completes names without jedi, and pandas 3 has its time zones without pytz.
 UNWANTED = ["jedi", "pytz"]
 WAIT = (
-    "The first visit downloads about 45 MB, and Python takes up to a minute to start."
+    "The first visit downloads 40 to 60 MB, and Python takes up to a minute to start."
 )
 ADVICE = f"""<blockquote>
 
