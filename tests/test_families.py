@@ -318,11 +318,13 @@ def test_estimates_and_limits_of_r_lie_on_an_independent_profile(model, question
     }
     bounds = np.add.outer(top, [-2, 2])
     # One search may stop short and still claim success, as rounding decides.
-    searches = [
-        optimize.minimize(loss, top + step, constraints=held, bounds=bounds, tol=1e-9)
-        for step in 0.5 * np.vstack([np.eye(4), -np.eye(4)])
-    ]
-    best = min(search.fun for search in searches if search.success)
+    search = {"constraints": held, "bounds": bounds, "tol": 1e-9}
+    with np.errstate(divide="ignore"):  # a trial step may find a probability of 0
+        searches = [
+            optimize.minimize(loss, top + step, **search)
+            for step in 0.5 * np.vstack([np.eye(4), -np.eye(4)])
+        ]
+    best = min(found.fun for found in searches if found.success)
     assert best - loss(top) == pytest.approx(Z**2 / 2, abs=1e-4)
 
 
